@@ -1,0 +1,74 @@
+//! The kinds of diagnostic. Users search for these codes, so none is ever renumbered.
+
+macro_rules! codes {
+    ($($(#[$doc:meta])* $variant:ident = $text:literal,)*) => {
+        /// The kind of a diagnostic.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Code {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Code {
+            /// Every code.
+            pub const ALL: &[Code] = &[$(Code::$variant,)*];
+
+            /// The code as it is printed.
+            pub fn text(self) -> &'static str {
+                match self {
+                    $(Code::$variant => $text,)*
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    /// A file could not be read or written.
+    Io = "E001",
+    /// A file is not text in a known encoding.
+    Encoding = "E002",
+    /// A stated limit is passed.
+    Limit = "E003",
+    /// The text does not follow the grammar.
+    Syntax = "E004",
+    /// A key that does not exist in this place.
+    UnknownKey = "E005",
+    /// A value that its key does not take.
+    BadValue = "E006",
+    /// A required key is absent.
+    MissingKey = "E007",
+    /// A name or key is given twice.
+    Duplicate = "E008",
+    /// An edge names no node.
+    UnknownNode = "E009",
+    /// The edges form a cycle.
+    Cycle = "E010",
+    /// A unit that does not exist, or does not suit its number.
+    BadUnit = "E011",
+    /// Ticks and real units in one system.
+    MixedUnits = "E012",
+    /// A time or a volume is too large.
+    Overflow = "E013",
+    /// A period or deadline is zero.
+    ZeroTime = "E014",
+    /// A deadline is longer than its period.
+    DeadlineAbovePeriod = "E015",
+    /// A best-case time is longer than the worst case.
+    BcetAboveWcet = "E016",
+    /// There is no task, or a task has no node.
+    Empty = "E017",
+    /// No single platform is chosen.
+    Platform = "E018",
+    /// An explicit limit is shorter than the longest path.
+    LimitBelowLength = "E019",
+    /// A path is longer than the deadline.
+    PathTooLong = "E101",
+    /// A task misses its deadline on the cores that the spec fixes.
+    DeadlineMissed = "E102",
+    /// The tasks need more cores than there are.
+    TooFewCores = "E103",
+    /// A plan fails its check.
+    PlanRefused = "E104",
+    /// A file was read as Windows-1252.
+    LegacyEncoding = "W001",
+}

@@ -1,0 +1,22 @@
+//! From the bytes of spec files to a [`dagc_ir::System`], or to diagnostics that say what is wrong with them.
+//!
+//! Internal to dagc, with no stable interface. Programs use `dagc-build`.
+
+mod code;
+mod decode;
+mod diagnostic;
+pub mod lower;
+mod parse;
+mod print;
+mod render;
+mod source;
+mod suggest;
+pub mod tree;
+
+pub use code::Code;
+pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
+pub use parse::{is_name, parse};
+pub use print::{print_platform, print_system, print_task, quote};
+pub use render::{MessageFormat, render};
+pub use source::{FileId, Location, Position, Source, Sources, Span};
+pub use suggest::closest;

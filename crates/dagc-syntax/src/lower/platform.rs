@@ -1,0 +1,121 @@
+//! Platform blocks, and the choice among them.
+
+use std::collections::BTreeMap;
+
+use dagc_ir::{Cpu, LightPolicy, Platform, Time, limits};
+
+use super::Overrides;
+use super::scope::Scope;
+use super::time::UnitsSeen;
+use crate::suggest::one_of;
+use crate::tree::{Block, Quantity, Setting, Value};
+use crate::{Code, Diagnostic, Diagnostics, Location, Span};
+
+/// The keys of a platform.
+pub const PLATFORM_KEYS: [&str; 4] = ["cores", "cpus", "overhead", "light"];
+
+/// A platform with defaults in place of whatever was wrong.
+pub struct Draft {
+    pub platform: Platform,
+    pub name: Option<Location>,
+    pub cores: Option<Location>,
+    /// Kept apart from the file's, because they count only if this platform is chosen.
+    pub units: UnitsSeen,
+}
+
+pub fn lower(scope: &mut Scope, block: &Block) -> Draft {
+    let outer_units = std::mem::take(&mut scope.units);
+    let name = scope.name(block.name).into_owned();
+    let [cores, cpus, overhead, light] = scope.settings(&block.settings, PLATFORM_KEYS, "in a platform");
+    let listed = match (cores, cpus) {
+        (Some(cores), None) => scope.cores(cores).map(|cores| (0..cores.0 as u32).map(Cpu).collect()),
+        (None, Some(cpus)) => cpu_list(scope, cpus),
+        (Some(cores), Some(cpus)) => {
+            let error =
+                scope.error(Code::Duplicate, "a platform takes `cores` or `cpus`, not both", cpus.key, "a list");
+            scope.report(error.label(scope.at(cores.key), "a count").help("remove one of them"))
+        }
+        (None, None) if scope.may_have_meant(block, &["cores", "cpus"]) => None,
+        (None, None) => {
+            let error =
+                scope.error(Code::MissingKey, format!("platform `{name}` has no cores"), block.name, "needs `cores`");
+            scope.report(error.help("add a line such as `cores: 4` or `cpus: 2, 4-6`"))
+        }
+    };
+    let platform = Platform {
+        name,
+        cpus: listed.unwrap_or_default(),
+        overhead: overhead.and_then(|setting| scope.time_setting(setting)).map_or(Time::ZERO, |measure| measure.time),
+        light: light.and_then(|light| scope.choice(light, &LightPolicy::ALL, LightPolicy::name)).unwrap_or_default(),
+    };
+    let cores = cores.or(cpus).map(|setting| scope.at(setting.value_span));
+    Draft { platform, name: Some(scope.at(block.name)), cores, units: std::mem::replace(&mut scope.units, outer_units) }
+}
+
+fn cpu_list(scope: &mut Scope, setting: &Setting) -> Option<Vec<Cpu>> {
+    let ranges = match &setting.value {
+        Value::Ranges(ranges) => ranges.clone(),
+        &Value::Quantity(Quantity { number, unit: None }) => vec![(number, number)],
+        _ => return scope.wrong_value(setting, "a list of CPUs", "write it as `cpus: 2, 4-6`"),
+    };
+    let mut cpus = BTreeMap::<Cpu, Span>::new();
+    for (first, last) in ranges {
+        let (span, first, last) = (first.to(last), scope.count(first)?, scope.count(last)?);
+        let Some(more) = last.checked_sub(first) else {
+            let error =
+                scope.error(Code::BadValue, "this range of CPUs runs backward", span, "the first is above the last");
+            return scope.report(error.help(format!("write `{last}-{first}`")));
+        };
+        scope.within_core_limit(more.saturating_add(cpus.len() as u64 + 1), span)?;
+        if last > limits::CPU_NUMBER.into() {
+            let error =
+                scope.error(Code::Limit, "this passes the limit of 65,535 for a CPU's number", span, "too high");
+            return scope.report(error.help("use the numbers that `lscpu` shows on the target"));
+        }
+        for cpu in (first as u32..=last as u32).map(Cpu) {
+            if let Some(earlier) = cpus.insert(cpu, span) {
+                let error =
+                    scope.error(Code::Duplicate, format!("CPU {cpu} is listed twice"), span, "listed again here");
+                return scope.report(error.label(scope.at(earlier), "first listed here").help("list each CPU once"));
+            }
+        }
+    }
+    Some(cpus.into_keys().collect())
+}
+
+/// Picks the platform. `top` is where to report that there is none; without it a broken statement may have held one.
+pub fn choose(
+    mut drafts: Vec<Draft>,
+    overrides: &Overrides,
+    top: Option<Location>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Draft> {
+    if drafts.is_empty() && overrides.platform_is_optional {
+        let cpus = (0..limits::CORES).map(Cpu).collect();
+        let platform = Platform { name: "any".into(), cpus, overhead: Time::ZERO, light: LightPolicy::default() };
+        return Some(Draft { platform, name: None, cores: None, units: UnitsSeen::default() });
+    }
+    let names: Vec<&str> = drafts.iter().map(|draft| draft.platform.name.as_str()).collect();
+    let label_all = |diagnostic: Diagnostic| {
+        let places = drafts.iter().filter_map(|draft| draft.name).take(8);
+        places.fold(diagnostic, |diagnostic, name| diagnostic.label(name, "a platform"))
+    };
+    let error = match &overrides.platform {
+        _ if drafts.is_empty() => Diagnostic::new(Code::Platform, "the spec has no platform")
+            .label(top?, "expected a platform in this file or another")
+            .help("add `platform board { cores: 4 }`, or give a file that holds one as well"),
+        Some(wanted) => match names.iter().position(|name| name == wanted) {
+            Some(index) => return Some(drafts.swap_remove(index)),
+            None => label_all(Diagnostic::new(Code::Platform, format!("no platform is called `{wanted}`")))
+                .help(one_of(wanted, &names)),
+        },
+        // Platforms of one name are reported as duplicates.
+        None if overrides.platform_is_optional || names.iter().all(|name| *name == names[0]) => {
+            return Some(drafts.swap_remove(0));
+        }
+        None => label_all(Diagnostic::new(Code::Platform, format!("the spec has {} platforms", names.len())))
+            .help(format!("pick one, as in `--platform {}`", names[0])),
+    };
+    diagnostics.push(error);
+    None
+}

@@ -1,0 +1,197 @@
+//! Reading the names, keys and plain values of one file.
+
+use std::borrow::Cow;
+
+use dagc_ir::{Cores, limits};
+use unicode_normalization::UnicodeNormalization;
+
+use super::time::{UNITS, UnitsSeen, unit_size};
+use crate::suggest::{closest, either, excerpt, one_of};
+use crate::tree::{Block, File, Quantity, Setting, Value};
+use crate::{Code, Diagnostic, Diagnostics, FileId, Location, Sources, Span};
+
+/// One file while it is lowered. A method that returns `None` has reported why.
+pub struct Scope<'s, 'd> {
+    pub file: FileId,
+    pub text: &'s str,
+    /// The nanoseconds in a bare 1, if the file sets `unit:`.
+    pub bare_unit: Option<u64>,
+    pub units: UnitsSeen,
+    pub diagnostics: &'d mut Diagnostics,
+}
+
+impl<'s, 'd> Scope<'s, 'd> {
+    pub fn new(sources: &'s Sources, file: &File, diagnostics: &'d mut Diagnostics) -> Self {
+        let text = &sources[file.id].text;
+        let mut scope = Scope { file: file.id, text, bare_unit: None, units: UnitsSeen::default(), diagnostics };
+        if let [Some(setting)] = scope.settings(&file.settings, ["unit"], "outside a block") {
+            let known = matches!(setting.value, Value::Word(_, None)).then(|| unit_size(setting.value_span.of(text)));
+            // After a bad unit any real one will do: it keeps bare numbers from being reported as ticks too.
+            scope.bare_unit = known.flatten().or_else(|| {
+                let word = excerpt(setting.value_span.of(text));
+                let error =
+                    scope.error(Code::BadUnit, format!("unknown unit `{word}`"), setting.value_span, "not a unit");
+                scope.report::<()>(error.help(one_of(&word, &UNITS)));
+                Some(1_000_000_000)
+            });
+        }
+        scope
+    }
+
+    pub fn at(&self, span: Span) -> Location {
+        self.file.at(span)
+    }
+
+    pub fn error(&self, code: Code, message: impl Into<String>, span: Span, label: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(code, message).label(self.at(span), label)
+    }
+
+    pub fn report<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        self.diagnostics.push(diagnostic);
+        None
+    }
+
+    /// A name in composed form, since editors differ in how they store `é`.
+    pub fn name(&mut self, span: Span) -> Cow<'s, str> {
+        let name = span.of(self.text);
+        if name.len() > limits::NAME_CHARS && name.chars().count() > limits::NAME_CHARS {
+            let message = format!("this name passes the limit of {} characters", limits::NAME_CHARS);
+            let error = self.error(Code::Limit, message, span, "too long");
+            self.report::<()>(error.help("keep the long text in a `label:`"));
+            return excerpt(name).into();
+        }
+        if name.is_ascii() { name.into() } else { name.nfc().collect() }
+    }
+
+    pub fn duplicate(&mut self, what: &str, again: Span, first: Location) {
+        let error = self.error(Code::Duplicate, format!("{what} is defined twice"), again, "defined again here");
+        self.report::<()>(error.label(first, "first defined here").help("remove one of them, or rename it"));
+    }
+
+    /// The setting for each key, after reporting those that are unknown or repeated.
+    pub fn settings<'t, const N: usize>(
+        &mut self,
+        settings: &'t [Setting],
+        keys: [&str; N],
+        place: &str,
+    ) -> [Option<&'t Setting>; N] {
+        let mut found: [Option<&Setting>; N] = [None; N];
+        for setting in settings {
+            let key = setting.key.of(self.text);
+            match keys.iter().position(|known| *known == key).map(|index| &mut found[index]) {
+                Some(Some(first)) => {
+                    let error =
+                        self.error(Code::Duplicate, format!("`{key}` is set twice"), setting.key, "set again here");
+                    self.report::<()>(error.label(self.at(first.key), "first set here").help("remove one of them"));
+                }
+                Some(slot) => *slot = Some(setting),
+                None => {
+                    let key = excerpt(key);
+                    let error = self.error(
+                        Code::UnknownKey,
+                        format!("unknown key `{key}` {place}"),
+                        setting.key,
+                        "unknown key",
+                    );
+                    self.report::<()>(error.help(one_of(&key, &keys)));
+                }
+            }
+        }
+        found
+    }
+
+    /// Whether a misspelt key or a broken statement, already reported, may have been one of these missing keys.
+    pub fn may_have_meant(&self, block: &Block, keys: &[&str]) -> bool {
+        let mut words = block.settings.iter().map(|setting| &setting.key).chain(&block.unparsed_names);
+        words.any(|word| closest(word.of(self.text), keys.iter().copied()).is_some())
+    }
+
+    /// Reports a value that is not of the kind that its key takes.
+    pub fn wrong_value<T>(&mut self, setting: &Setting, expected: &str, help: impl Into<String>) -> Option<T> {
+        let (key, value) = (setting.key.of(self.text), excerpt(setting.value_span.of(self.text)));
+        let message = format!("`{key}` takes {expected}, not `{value}`");
+        let error = self.error(Code::BadValue, message, setting.value_span, format!("expected {expected}"));
+        self.report(error.help(help))
+    }
+
+    /// The choice that a one-word value names.
+    pub fn choice<T: Copy>(&mut self, setting: &Setting, choices: &[T], name: fn(T) -> &'static str) -> Option<T> {
+        let word = setting.value_span.of(self.text);
+        choices.iter().copied().find(|&choice| name(choice) == word).or_else(|| {
+            let names: Vec<_> = choices.iter().copied().map(name).collect();
+            let expected = either(names.iter().map(|name| format!("`{name}`")).collect());
+            self.wrong_value(setting, &expected, one_of(word, &names))
+        })
+    }
+
+    /// A whole number. One too large for 64 bits becomes the largest, which every limit refuses.
+    pub fn count(&mut self, span: Span) -> Option<u64> {
+        let text = span.of(self.text);
+        if text.contains(['-', '.']) {
+            let message = format!("`{}` is not a whole number from 0 up", excerpt(text));
+            let error = self.error(Code::BadValue, message, span, "expected a whole number");
+            return self.report(error.help("write it in digits alone, such as `4`"));
+        }
+        let digits = text.bytes().filter(u8::is_ascii_digit);
+        Some(digits.fold(0_u64, |sum, digit| sum.saturating_mul(10).saturating_add(u64::from(digit - b'0'))))
+    }
+
+    pub fn cores(&mut self, setting: &Setting) -> Option<Cores> {
+        let Value::Quantity(Quantity { number, unit: None }) = setting.value else {
+            return self.wrong_value(
+                setting,
+                "a whole number",
+                "write `cores: 4`; a platform lists CPUs as `cpus: 2, 4-6`",
+            );
+        };
+        match self.count(number)? {
+            0 => self.wrong_value(setting, "a number from 1 up", "nothing runs without a core"),
+            cores => self.within_core_limit(cores, number),
+        }
+    }
+
+    pub fn within_core_limit(&mut self, cores: u64, span: Span) -> Option<Cores> {
+        if cores <= limits::CORES.into() {
+            return Some(Cores(cores));
+        }
+        let error = self.error(Code::Limit, "this passes the limit of 4,096 cores", span, "too many cores");
+        self.report(error.help("use at most 4096"))
+    }
+
+    /// The text in a quoted value, with its escapes resolved.
+    pub fn quoted(&mut self, setting: &Setting) -> Option<String> {
+        let Value::Text = setting.value else {
+            return self.wrong_value(setting, "text in double quotes", "write it as `\"Front camera\"`");
+        };
+        let start = setting.value_span.start() + 1;
+        let body = &self.text[start..setting.value_span.end() - 1];
+        let (mut text, mut rest) = (String::new(), body);
+        while let Some((plain, escape)) = rest.split_once('\\') {
+            text.push_str(plain);
+            let Some((character, after)) = unescape(escape) else {
+                let offset = start + body.len() - escape.len();
+                let span = Span::new(offset - 1, offset + escape.chars().next().map_or(0, char::len_utf8));
+                let error = self.error(
+                    Code::BadValue,
+                    format!("unknown escape `{}`", span.of(self.text)),
+                    span,
+                    "not an escape",
+                );
+                return self.report(error.help(r#"the escapes are `\\`, `\"`, `\n`, `\r`, `\t` and `\u{1F697}`"#));
+            };
+            text.push(character);
+            rest = after;
+        }
+        Some(text + rest)
+    }
+}
+
+/// The character that the text after a backslash stands for, and the text after it.
+fn unescape(escape: &str) -> Option<(char, &str)> {
+    if let Some(code) = escape.strip_prefix("u{") {
+        let (digits, after) = code.split_once('}')?;
+        return Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, after));
+    }
+    let known = [('\\', '\\'), ('"', '"'), ('n', '\n'), ('r', '\r'), ('t', '\t')];
+    known.into_iter().find_map(|(letter, character)| Some((character, escape.strip_prefix(letter)?)))
+}

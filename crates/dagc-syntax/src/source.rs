@@ -1,0 +1,169 @@
+//! Source files and places in them.
+
+use std::ops::Index;
+use std::sync::OnceLock;
+
+use dagc_ir::limits;
+
+use crate::decode::{Finding, decode};
+use crate::{Code, Diagnostic, Diagnostics};
+
+/// A range of bytes in one file's decoded text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    /// The bytes from `start` up to `end`.
+    pub fn new(start: usize, end: usize) -> Self {
+        let narrow = |offset| u32::try_from(offset).expect("the source limit keeps offsets within 32 bits");
+        Span { start: narrow(start), end: narrow(end) }
+    }
+
+    /// The offset of the first byte.
+    pub fn start(self) -> usize {
+        self.start as usize
+    }
+
+    /// The offset after the last byte.
+    pub fn end(self) -> usize {
+        self.end as usize
+    }
+
+    /// From the start of this span to the end of a later one.
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+
+    /// The part of `text` that the span covers.
+    pub fn of(self, text: &str) -> &str {
+        &text[self.start()..self.end()]
+    }
+}
+
+/// One of the [`Sources`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FileId(u32);
+
+impl FileId {
+    /// A span in this file.
+    pub fn at(self, span: Span) -> Location {
+        Location { file: self, span }
+    }
+}
+
+/// A span in a known file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Location {
+    /// The file.
+    pub file: FileId,
+    /// The bytes.
+    pub span: Span,
+}
+
+/// A line and a column in characters, both from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    /// The line.
+    pub line: usize,
+    /// The column.
+    pub column: usize,
+}
+
+/// The decoded text of one file.
+#[derive(Debug)]
+pub struct Source {
+    /// The name to show in diagnostics.
+    pub name: String,
+    /// The text. Every line ends in `\n`.
+    pub text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    /// Where a byte offset lies.
+    pub fn position(&self, offset: usize) -> Position {
+        let line = self.line_number(offset);
+        Position { line, column: self.text[self.line(line).start()..offset].chars().count() + 1 }
+    }
+
+    /// The line that holds a byte offset, from 1.
+    pub fn line_number(&self, offset: usize) -> usize {
+        self.line_starts().partition_point(|&start| start as usize <= offset)
+    }
+
+    /// A line without its line end. Lines past the last are empty.
+    pub fn line(&self, number: usize) -> Span {
+        let start = |index: usize| self.line_starts().get(index).map(|&start| start as usize);
+        let end = self.text.len();
+        Span::new(start(number.saturating_sub(1)).unwrap_or(end), start(number.max(1)).map_or(end, |next| next - 1))
+    }
+
+    /// The character at an offset, or nothing at a line's end.
+    pub fn character(&self, offset: usize) -> Span {
+        let width = self.text[offset..].chars().next().filter(|&c| c != '\n').map_or(0, char::len_utf8);
+        Span::new(offset, offset + width)
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        let after_line_ends = self.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        self.line_starts.get_or_init(|| std::iter::once(0).chain(after_line_ends).collect())
+    }
+}
+
+/// The files of one run.
+#[derive(Debug, Default)]
+pub struct Sources {
+    files: Vec<Source>,
+    bytes: u64,
+}
+
+impl Sources {
+    /// Checks that a file of this size would stay within the source limit, so that it need not be read to be refused.
+    pub fn admit(&self, name: &str, bytes: u64) -> Result<(), Diagnostic> {
+        if self.bytes.saturating_add(bytes) <= limits::SOURCE_BYTES {
+            return Ok(());
+        }
+        let message = format!("`{name}` takes the source past the limit of {} MB", limits::SOURCE_BYTES >> 20);
+        Err(Diagnostic::new(Code::Limit, message).help("arrays and groups in edges make a large spec much shorter"))
+    }
+
+    /// Decodes and adds a file. Returns `None` if it is too large or is not text.
+    pub fn add(&mut self, name: &str, bytes: Vec<u8>, diagnostics: &mut Diagnostics) -> Option<FileId> {
+        diagnostics.keep(self.admit(name, bytes.len() as u64))?;
+        self.bytes += bytes.len() as u64;
+        let (text, finding) = decode(bytes);
+        let file = self.add_text(name, text);
+        let (code, offset, message, label) = match finding {
+            None => return Some(file),
+            Some(Finding::AssumedWindows1252(offset)) => {
+                (Code::LegacyEncoding, offset, "is not UTF-8, so it was read as Windows-1252".into(), "is this right?")
+            }
+            Some(Finding::Malformed(offset, encoding)) => {
+                (Code::Encoding, offset, format!("is not valid {encoding}"), "the first bad bytes")
+            }
+            Some(Finding::Binary(offset)) => {
+                (Code::Encoding, offset, "is not text in UTF-8, UTF-16 or Windows-1252".into(), "a NUL character")
+            }
+        };
+        let diagnostic = Diagnostic::new(code, format!("`{name}` {message}"));
+        let location = file.at(self[file].character(offset));
+        diagnostics.push(diagnostic.label(location, label).help("save the file as UTF-8"));
+        (code == Code::LegacyEncoding).then_some(file)
+    }
+
+    /// Adds text as it is.
+    pub fn add_text(&mut self, name: &str, text: String) -> FileId {
+        self.files.push(Source { name: name.to_owned(), text, line_starts: OnceLock::new() });
+        FileId(self.files.len() as u32 - 1)
+    }
+}
+
+impl Index<FileId> for Sources {
+    type Output = Source;
+    fn index(&self, file: FileId) -> &Source {
+        &self.files[file.0 as usize]
+    }
+}
