@@ -22,6 +22,6 @@ pub use name::{compare_names, plural};
 pub use plan::{Baselines, Certainty, Chain, Class, Plan, Problem, Relief, TaskPlan};
 pub use platform::{LightPolicy, Platform, cpu_list};
 pub use random::Random;
-pub use steps::Steps;
+pub use steps::{Effort, Steps};
 pub use task::{Node, Optimize, Sporadic, Strategy, System, Task};
 pub use time::{Time, TimeUnit};

@@ -1,5 +1,43 @@
 //! Effort counted in steps, so that no result depends on a clock.
 
+use std::str::FromStr;
+
+/// A factor on the steps that a search may take, in thousandths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Effort(u64);
+
+impl Effort {
+    const MOST: u64 = 10_000;
+
+    /// A whole factor. Those above 10,000 count as that.
+    pub fn times(factor: u32) -> Effort {
+        Effort(1000 * u64::from(factor).min(Self::MOST))
+    }
+
+    /// The steps that stand for `usual` at this effort.
+    pub fn scale(self, usual: u64) -> u64 {
+        usual.saturating_mul(self.0) / 1000
+    }
+}
+
+impl Default for Effort {
+    fn default() -> Self {
+        Effort::times(1)
+    }
+}
+
+impl FromStr for Effort {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+        let is_plain = !whole.is_empty() && fraction.len() <= 3;
+        let thousandths = format!("{whole}{fraction:0<3}").parse().ok();
+        let effort = thousandths.filter(|&thousandths| is_plain && thousandths <= 1000 * Self::MOST).map(Effort);
+        effort.ok_or_else(|| format!("use a factor from 0 to {}, such as 0.5 or 10", Self::MOST))
+    }
+}
+
 /// The work that an analysis may still do.
 #[derive(Clone, Debug)]
 pub struct Steps(u64);

@@ -30,6 +30,8 @@ pub use lower_bounds::LowerBounds;
 /// How the passes run.
 #[derive(Clone, Copy, Default)]
 pub struct Options<'a> {
+    /// The factor on the steps of the search.
+    pub effort: dagc_ir::Effort,
     /// Whether to describe the IR after each pass.
     pub describe: bool,
     /// Called when a task is planned.
@@ -54,7 +56,7 @@ pub fn plan(system: &System, options: Options) -> Planned {
         (plan, ir.finish())
     });
     let (tasks, mut ir): (Vec<TaskPlan>, String) = planned.unzip();
-    let plan = allocate::allocate(system, tasks, &packing, &plan_alone);
+    let plan = allocate::allocate(system, tasks, &packing, &|task| plan_alone(task, options.effort));
     if options.describe {
         ir += &ir_text::allocation(system, &plan);
     }
@@ -62,7 +64,7 @@ pub fn plan(system: &System, options: Options) -> Planned {
 }
 
 /// Plans a task on cores of its own, whatever its class. The plan has no CPUs.
-pub fn plan_alone(task: &Task) -> TaskPlan {
+pub fn plan_alone(task: &Task, _effort: dagc_ir::Effort) -> TaskPlan {
     plan_task(task, None, &mut IrText::off(task))
 }
 

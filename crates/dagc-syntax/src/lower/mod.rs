@@ -28,10 +28,17 @@ pub use time::{Measure, UNITS};
 pub struct Spec {
     /// The system.
     pub system: System,
+    /// Its places.
+    pub places: Places,
+}
+
+/// Where the parts of a system were written.
+#[derive(Debug)]
+pub struct Places {
     /// The value that gives the platform's cores.
     pub platform_cores: Option<Location>,
     /// The places of each task.
-    pub origins: Vec<TaskOrigin>,
+    pub tasks: Vec<TaskOrigin>,
 }
 
 /// Where the parts of a task were written.
@@ -47,6 +54,13 @@ pub struct TaskOrigin {
     pub optimize: Option<Span>,
     /// The declaration of each node, from its name to its WCET.
     pub nodes: Vec<Span>,
+}
+
+impl TaskOrigin {
+    /// A span in the task's file.
+    pub fn at(&self, span: Span) -> Location {
+        self.name.file.at(span)
+    }
 }
 
 /// Choices made outside the spec.
@@ -115,7 +129,7 @@ pub fn lower(sources: &Sources, files: &[File], overrides: &Overrides, diagnosti
     }
     let platform = platform?;
     let system = System { unit: unit?, platform: platform.platform, tasks };
-    (!diagnostics.has_errors()).then_some(Spec { system, platform_cores: platform.cores, origins })
+    (!diagnostics.has_errors()).then_some(Spec { system, places: Places { platform_cores: platform.cores, tasks: origins } })
 }
 
 /// A bare number in the override means what it would in the first file.

@@ -1,0 +1,94 @@
+//! The steps from source to plan to files, for the `dagc` binary. Not part of the stable interface.
+
+mod findings;
+mod read;
+mod write;
+
+use std::path::PathBuf;
+
+use dagc_ir::System;
+use dagc_passes::Options;
+use dagc_syntax::lower::{Overrides, Places, Spec, lower};
+use dagc_syntax::{Code, Diagnostic, Diagnostics, MessageFormat, Sources, parse, render};
+use dagc_verify::CheckedPlan;
+
+pub use read::Input;
+
+/// A system with its checked plan, which may say that it is not schedulable.
+pub struct Compiled {
+    /// The system and its plan.
+    pub checked: CheckedPlan,
+    /// The IR after each pass, if it was asked for.
+    pub ir: String,
+    /// Where the system's parts were written.
+    pub places: Places,
+}
+
+/// How a run ended. The number is the exit code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    /// All is well.
+    #[default]
+    Success = 0,
+    /// The system is not schedulable, or a plan fails its check.
+    Failure = 1,
+    /// The input is bad, or a file could not be read or written.
+    BadInput = 2,
+}
+
+/// One run of the compiler: what it has read, and what it has found. A step that returns `None` has said why.
+#[derive(Default)]
+pub struct Driver {
+    /// The text of the files.
+    pub sources: Sources,
+    /// The findings so far.
+    pub diagnostics: Diagnostics,
+    /// The files that were read, which no output may replace.
+    inputs: Vec<PathBuf>,
+}
+
+impl Driver {
+    /// Reads specs that together form one system.
+    pub fn load(&mut self, inputs: &[Input], overrides: &Overrides) -> Option<Spec> {
+        let ids: Vec<_> = inputs.iter().map(|input| self.read_text(input)).collect();
+        let files: Vec<_> = ids.iter().flatten().map(|&id| parse(&self.sources, id, &mut self.diagnostics)).collect();
+        if files.len() < inputs.len() {
+            return None;
+        }
+        lower(&self.sources, &files, overrides, &mut self.diagnostics)
+    }
+
+    /// Plans a system, checks the plan, and reports whatever keeps the system from its deadlines.
+    pub fn compile(&mut self, spec: Spec, options: Options) -> Option<Compiled> {
+        let Spec { system, places } = spec;
+        self.check_limits(&system, &places)?;
+        let planned = dagc_passes::plan(&system, options);
+        let checked = dagc_verify::check(system, planned.plan).map_err(|refusals| {
+            for refusal in refusals {
+                let error = Diagnostic::new(Code::PlanRefused, format!("dagc's own plan fails its check: {refusal}"));
+                self.diagnostics.push(error.help("this is a bug in dagc; please report it with the spec"));
+            }
+        });
+        let checked = checked.ok()?;
+        findings::problems(&checked, &places).for_each(|problem| self.diagnostics.push(problem));
+        Some(Compiled { checked, ir: planned.ir, places })
+    }
+
+    fn check_limits(&mut self, system: &System, places: &Places) -> Option<()> {
+        let errors: Vec<_> = findings::limits_below_length(system, places).collect();
+        let holds = errors.is_empty();
+        errors.into_iter().for_each(|error| self.diagnostics.push(error));
+        holds.then_some(())
+    }
+
+    /// The diagnostics as text, and the status that they amount to.
+    pub fn finish(self, format: MessageFormat) -> (String, Status) {
+        let diagnostics = self.diagnostics.into_sorted();
+        let status = |diagnostic: &Diagnostic| match &diagnostic.code.text()[..2] {
+            "E0" => Status::BadInput,
+            "E1" => Status::Failure,
+            _ => Status::Success,
+        };
+        (render(&diagnostics, &self.sources, format), diagnostics.iter().map(status).max().unwrap_or_default())
+    }
+}

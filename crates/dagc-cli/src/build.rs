@@ -1,0 +1,54 @@
+//! `dagc build` and `dagc check`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use dagc_build::driver::Driver;
+use dagc_emit::{Emit, KINDS, Medium, Subject, emit, plan_json, report};
+
+use crate::options::{Format, Planning, one_of};
+use crate::terminal;
+
+#[derive(Args)]
+pub struct Build {
+    #[command(flatten)]
+    planning: Planning,
+    /// The folder for the outputs
+    #[arg(short, long, value_name = "DIR", default_value = "dagc-out")]
+    out: PathBuf,
+    /// The kinds of output
+    #[arg(long, value_name = "KIND,...", value_delimiter = ',', default_value = "dot,report,json")]
+    #[arg(value_parser = one_of(KINDS.to_vec()))]
+    emit: Vec<Emit>,
+}
+
+impl Build {
+    pub fn run(mut self, driver: &mut Driver) -> Option<()> {
+        self.emit.sort();
+        self.emit.dedup();
+        let compiled = self.planning.compile(driver, self.emit.contains(&Emit::Ir))?;
+        let subject = Subject { name: &self.planning.specs.name(), checked: &compiled.checked, ir: &compiled.ir };
+        let outputs: Vec<_> = self.emit.iter().flat_map(|&kind| emit(kind, subject)).collect();
+        driver.write(&self.out, &outputs)?;
+        terminal::print_styled(driver, &report(&compiled.checked, Medium::Terminal))
+    }
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    planning: Planning,
+    /// With json, standard output is the plan and nothing else
+    #[arg(long, default_value = "text")]
+    format: Format,
+}
+
+impl Check {
+    pub fn run(self, driver: &mut Driver) -> Option<()> {
+        let checked = self.planning.compile(driver, false)?.checked;
+        match self.format {
+            Format::Text => terminal::print_styled(driver, &report(&checked, Medium::Terminal)),
+            Format::Json => terminal::print(driver, &plan_json(&checked)),
+        }
+    }
+}

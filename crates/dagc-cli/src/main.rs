@@ -1,0 +1,52 @@
+//! The `dagc` command.
+
+// Files, terminals and clocks belong here.
+#![allow(clippy::disallowed_methods)]
+
+mod build;
+mod options;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use dagc_build::driver::Driver;
+
+use options::Messages;
+
+/// A compiler for real-time DAG tasks.
+///
+/// dagc adds precedence edges that shorten a task's guaranteed response time, allocates the fewest cores that meet
+/// every deadline, and emits diagrams, reports and scheduler code.
+#[derive(Parser)]
+#[command(name = "dagc", version, after_help = EXIT_CODES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The form of errors and warnings, which go to standard error
+    #[arg(long, global = true, value_name = "FORM", default_value = "human", display_order = 90)]
+    message_format: Messages,
+}
+
+const EXIT_CODES: &str = "Exit codes: 0 schedulable; 1 not schedulable, or a plan fails its check; 2 bad input, usage or I/O.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compile specs, print the report and write the files
+    Build(build::Build),
+    /// Compile specs and print the report, without writing a file
+    Check(build::Check),
+}
+
+fn main() -> ExitCode {
+    let Cli { command, message_format } = Cli::parse();
+    let mut driver = Driver::default();
+    // A command that stops early has left the reason with the driver.
+    let _: Option<()> = match command {
+        Command::Build(command) => command.run(&mut driver),
+        Command::Check(command) => command.run(&mut driver),
+    };
+    let (messages, status) = driver.finish(message_format.into());
+    terminal::print_error(&messages);
+    ExitCode::from(status as u8)
+}

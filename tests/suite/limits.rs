@@ -1,0 +1,59 @@
+//! Inputs just under and just over each stated limit, under a cap on memory and processor time.
+
+use dagc_tests::process::{Run, Scratch};
+
+fn capped(scratch: &Scratch, megabytes: u32, command: &str) -> Run {
+    // The cap is on address space, of which each thread's own heap would reserve a lot.
+    scratch.shell(&format!("export MALLOC_ARENA_MAX=1 RAYON_NUM_THREADS=2; ulimit -v {} -t 60; {command}", megabytes * 1024))
+}
+
+fn check(megabytes: u32, cores: u32, body: &str) -> Run {
+    let scratch = Scratch::with("a.dag", format!("platform p {{ cores: {cores} }}\ntask t {{\n{body}\n}}"));
+    capped(&scratch, megabytes, "dagc check a.dag")
+}
+
+#[test]
+fn a_system_over_a_limit_is_refused_before_it_is_expanded() {
+    let refused = |cores, body, limit| check(150, cores, body).expect(2).says("E003").says(limit);
+    refused(1, "period: 9; node a[1000001]: 1", "1,000,000 nodes");
+    refused(1, "period: 9; node a[999999999999999999999999]: 1; a -> a", "1,000,000 nodes");
+    refused(1, "period: 9; node a[2000]: 1; node b[5000]: 1; node c: 1; a -> b; c -> a[0]", "10,000,000 edges");
+    refused(4097, "period: 9; node a: 1", "4,096");
+    refused(1, "period: 9; node a: 1; cores: 4097", "4,096");
+}
+
+#[test]
+fn source_over_the_limit_is_refused_from_a_file_and_from_a_pipe() {
+    let scratch = Scratch::default();
+    capped(&scratch, 150, "truncate -s 268435457 a.dag; dagc check a.dag").expect(2).says("256 MB");
+    capped(&scratch, 1000, "yes | dagc check -").expect(2).says("256 MB");
+}
+
+#[test]
+fn source_at_the_limit_is_read() {
+    let spec = "platform p { cores: 1 }\ntask t { period: 9; node a: 1 }\n";
+    let filler = format!("//{};\n", " ".repeat(1020));
+    let mut text = spec.to_owned() + &filler.repeat((1 << 18) - 1);
+    text += &" ".repeat((256 << 20) - text.len());
+    capped(&Scratch::with("a.dag", text), 2000, "dagc check a.dag").expect(0);
+}
+
+#[test]
+fn a_chain_of_a_million_nodes_is_ordinary() {
+    let edges: String = (1..1_000_000).map(|index| format!("a[{}] -> a[{index}]\n", index - 1)).collect();
+    let run = check(2000, 4096, &format!("period: 1000000; node a[1000000]: 1\n{edges}")).expect(0);
+    assert!(run.stdout.contains("on 1 of 4096 cores"));
+}
+
+#[test]
+fn ten_million_edges_are_planned() {
+    let run = check(4000, 4096, "period: 3500; node a[2000]: 1; node b[5000]: 1; a -> b").expect(0);
+    assert!(run.stdout.contains("Schedulable"));
+}
+
+#[test]
+fn deep_nesting_and_noise_get_errors() {
+    for noise in ["{", "[", "/*", "a -> ", "\"", "task t {", "}\n"] {
+        check(1000, 1, &noise.repeat(200_000)).expect(2);
+    }
+}

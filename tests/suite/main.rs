@@ -1,0 +1,13 @@
+//! dagc from end to end. The modules share one binary, which keeps the build short.
+
+mod command_line;
+mod corpus;
+mod diagrams;
+mod encodings;
+mod language;
+mod light_tasks;
+mod limits;
+mod oracle;
+mod paper_examples;
+mod properties;
+mod snapshots;
