@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use dagc_emit::Table;
 use dagc_generate::{Fraction, Range, Shape, Workload, system};
-use dagc_ir::{Cores, Optimize, Random, Strategy, Task};
+use dagc_ir::{Cores, Optimize, Random, Strategy, Task, Time};
+use dagc_tests::is_chosen;
 use dagc_tests::paper::Paper;
 use dagc_tests::process::{Scratch, has};
 
@@ -39,16 +40,33 @@ fn against_the_pseudo_code() {
     println!("{}\n", table.lines().join("\n"));
 }
 
-fn whole_process(wanted: impl Fn(&str) -> bool) {
+fn whole_process() {
     let paper = |optimize, cores| {
         vec![Task { optimize, cores, strategy: Strategy::LongPaths, ..draw(Shape::Window, 10_000, 1) }]
+    };
+    let on_16 = |shape, nodes| vec![Task { optimize: Optimize::Latency, cores: Some(Cores(16)), period: Time::MAX, deadline: Time::MAX, ..draw(shape, nodes, 1) }];
+    let usual = |nodes, seed| Workload { nodes, ..Workload::default() }.task(&format!("t{seed}"), &mut Random::new(seed));
+    let with_factor = |percent| {
+        let parallelism_factor = Range::only(Fraction::percent(percent));
+        let workload = Workload { nodes: Range::only(250), parallelism_factor, ..Workload::default() };
+        vec![workload.task("t", &mut Random::new(1))]
     };
     let cases: [(&str, &dyn Fn() -> Vec<Task>); _] = [
         ("long_paths, limit, 10,000 nodes, 16 cores", &|| paper(Optimize::Limit(None), Some(Cores(16)))),
         ("long_paths, deadline, 10,000 nodes", &|| paper(Optimize::Deadline, None)),
+        ("250 nodes, pf 0.05", &|| with_factor(5)),
+        ("250 nodes, pf 0.25", &|| with_factor(25)),
+        ("250 nodes, pf 0.25, latency", &|| vec![Task { optimize: Optimize::Latency, ..with_factor(25).remove(0) }]),
+        ("10,000 nodes, latency, 16 cores", &|| on_16(Shape::Window, 10_000)),
+        ("100,000 nodes, latency, 16 cores", &|| on_16(Shape::Window, 100_000)),
+        ("1,000,000 nodes, latency, 16 cores", &|| on_16(Shape::Window, 1_000_000)),
+        ("100,000 nodes, deadline", &|| vec![draw(Shape::Window, 100_000, 1)]),
+        ("1,000 tasks of 50 to 250 nodes", &|| (0..1000).map(|seed| usual(Range(50, 250), seed)).collect()),
+        ("50,000-wide fork-join, latency, 16 cores", &|| on_16(Shape::ForkJoin, 50_002)),
+        ("50,000-wide fork-join, deadline", &|| vec![draw(Shape::ForkJoin, 50_002, 1)]),
     ];
     let mut table = Table::new(&["dagc build", ">Time", ">Memory", ">Cores", ">Bound / lower bound", ">Added edges"]);
-    for (name, tasks) in cases.into_iter().filter(|(name, _)| wanted(name)) {
+    for (name, tasks) in cases.into_iter().filter(|(name, _)| is_chosen(name)) {
         let scratch = Scratch::with("a.dag", dagc_syntax::print_system(&system(Cores(4096), tasks())));
         let build = || scratch.command("time").args(["-qf%M", "-omemory", "dagc", "build", "a.dag"]).output().unwrap();
         let time = (0..3).map(|_| timed(build).1).min().unwrap();
@@ -64,12 +82,10 @@ fn whole_process(wanted: impl Fn(&str) -> bool) {
 }
 
 fn main() {
-    let filters: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let wanted = |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(filter));
-    if wanted("pseudo-code") {
+    if is_chosen("pseudo-code") {
         against_the_pseudo_code();
     }
     if has("time") {
-        whole_process(wanted);
+        whole_process();
     }
 }

@@ -68,3 +68,9 @@ pub fn plan(system: &System) -> CheckedPlan {
 pub fn plan_task(task: &Task) -> TaskPlan {
     plan(&dagc_generate::system(dagc_ir::Cores(256), vec![task.clone()])).plan().tasks[0].clone()
 }
+
+/// Whether a benchmark's arguments choose a case: none do, or one is a part of its name.
+pub fn is_chosen(name: &str) -> bool {
+    let mut filters = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).peekable();
+    filters.peek().is_none() || filters.any(|filter| name.contains(&filter))
+}

@@ -14,7 +14,6 @@ const FLOW_STEPS: u64 = 100_000_000;
 
 /// The analyses of a graph as written. They find only as many chains as a question needs.
 pub struct Unchanged<'a> {
-    dag: &'a Dag,
     /// The term of the longest path alone.
     graham: Term,
     long_path: ResidueChains<'a>,
@@ -26,7 +25,7 @@ impl<'a> Unchanged<'a> {
     pub fn new(dag: &'a Dag) -> Self {
         let graham = Term { length: dag.length, chains: 1, rest: dag.volume - dag.length };
         let multi_path = Gains { dag, best: None, gains: Vec::new(), steps: Steps::new(FLOW_STEPS) };
-        Unchanged { dag, graham, long_path: ResidueChains::new(dag), multi_path }
+        Unchanged { graham, long_path: ResidueChains::new(dag), multi_path }
     }
 
     /// The three bounds on some cores.
@@ -57,6 +56,14 @@ impl<'a> Unchanged<'a> {
         let chains = self.long_path.chains.iter().take(term.chains).cloned().collect();
         proposal(term, cores, chains)
     }
+
+    /// The graph as written under the multi-path bound.
+    pub(crate) fn multi_path_proposal(&mut self, goal: &Goal) -> Option<Proposal> {
+        let gain = |index| self.multi_path.gain(index);
+        let cores = goal.cores.or_else(|| fewest_cores(self.graham, goal.deadline, gain))?;
+        let term = best_term(self.graham, cores, |index| self.multi_path.gain(index));
+        (term.chains > 1).then(|| proposal(term, cores, self.multi_path.chains(term.chains)))
+    }
 }
 
 fn proposal(term: Term, cores: Cores, mut chains: Vec<Chain>) -> Proposal {
@@ -73,7 +80,7 @@ fn proposal(term: Term, cores: Cores, mut chains: Vec<Chain>) -> Proposal {
 }
 
 /// The lowest term, where `work` gives what each chain adds and never rises.
-pub(crate) fn best_term(first: Term, cores: Cores, mut work: impl FnMut(usize) -> Time) -> Term {
+fn best_term(first: Term, cores: Cores, mut work: impl FnMut(usize) -> Time) -> Term {
     let mut term = first;
     // No chain adds more than the longest path, so some need not be looked for.
     while term.gains_from(term.length.min(term.rest), cores) {
@@ -109,6 +116,22 @@ struct Gains<'a> {
 }
 
 impl Gains<'_> {
+    /// The best chains, of which the gains are already known.
+    fn chains(&mut self, count: usize) -> Vec<Chain> {
+        if let Some(best) = self.best.as_mut().filter(|best| best.flow.units <= count) {
+            if best.flow.units < count {
+                best.flow.send();
+            }
+            return best.chains();
+        }
+        let mut best = BestChains::new(self.dag, &Overlay::new(self.dag, &[]));
+        for _ in 0..count {
+            best.next_gain();
+            best.flow.send();
+        }
+        best.chains()
+    }
+
     fn gain(&mut self, index: usize) -> Time {
         let best = self.best.get_or_insert_with(|| BestChains::new(self.dag, &Overlay::new(self.dag, &[])));
         while self.gains.len() <= index && self.gains.last() != Some(&Time::ZERO) && self.steps.spend(best.flow.size())

@@ -6,6 +6,7 @@ use dagc_ir::{Cores, NodeId, Plan, System, Task, TaskPlan, Time, TimeUnit, cpu_l
 
 use crate::Dag;
 use crate::goal::Proposal;
+use crate::parts::Parts;
 
 /// The description of one task's passes. Switched off, it costs nothing.
 pub struct IrText<'a> {
@@ -76,7 +77,7 @@ impl<'a> IrText<'a> {
         });
     }
 
-    pub fn proposal(&mut self, pass: &str, dag: &Dag, proposal: &Proposal) {
+    pub fn proposal(&mut self, pass: &str, dag: &Dag, proposal: Proposal) -> Proposal {
         self.section(pass, |this| {
             let head = format!("bound {} on {}", this.time(proposal.bound), proposal.cores);
             let edges =
@@ -85,6 +86,15 @@ impl<'a> IrText<'a> {
                 format!("chain of {}: {}", this.time(dag.work(chain)), this.names(&dag.task_nodes(chain)))
             };
             [head].into_iter().chain(edges).chain(proposal.chains.iter().map(chain)).collect()
+        });
+        proposal
+    }
+
+    pub fn parts(&mut self, dag: &Dag, parts: &Parts) {
+        self.section("parts", |this| {
+            let line = |part: &Dag| format!("part: {}", this.names(&dag.task_nodes(&part.original)));
+            let head = format!("{} in nodes that are ordered against all others", this.time(parts.serial));
+            [head].into_iter().chain(parts.parallel.iter().map(line)).collect()
         });
     }
 

@@ -79,3 +79,26 @@ impl Dag {
 pub(crate) fn longest(nodes: &[NodeId], lengths: &[Time]) -> Time {
     nodes.iter().map(|&node| lengths[node]).max().unwrap_or_default()
 }
+
+/// Whether time runs along the edges or against them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    pub fn reversed(self) -> Direction {
+        if self == Direction::Forward { Direction::Backward } else { Direction::Forward }
+    }
+
+    #[inline]
+    pub fn after(self, graph: &Graph, node: NodeId) -> &[NodeId] {
+        if self == Direction::Forward { graph.successors(node) } else { graph.predecessors(node) }
+    }
+
+    #[inline]
+    pub fn before(self, graph: &Graph, node: NodeId) -> &[NodeId] {
+        self.reversed().after(graph, node)
+    }
+}

@@ -9,6 +9,7 @@ mod bound;
 mod flow;
 mod goal;
 mod ir_text;
+mod lanes;
 mod lengths;
 mod light;
 mod long_paths;
@@ -16,22 +17,28 @@ mod lower_bounds;
 mod multi_path;
 mod normalise;
 mod overlay;
+mod parts;
+mod prune;
 mod residue;
 
-use dagc_ir::{Class, Cores, Plan, System, Task, TaskPlan};
+use dagc_ir::{Class, Cores, Effort, Plan, Strategy, System, Task, TaskPlan};
 use rayon::prelude::*;
 
-pub use baselines::Unchanged;
+use baselines::Unchanged;
 use goal::{Goal, Proposal};
 use ir_text::IrText;
 pub use lengths::Dag;
-pub use lower_bounds::LowerBounds;
+use lanes::lanes;
+use long_paths::long_paths;
+use lower_bounds::LowerBounds;
+use parts::Parts;
+use prune::prune;
 
 /// How the passes run.
 #[derive(Clone, Copy, Default)]
 pub struct Options<'a> {
     /// The factor on the steps of the search.
-    pub effort: dagc_ir::Effort,
+    pub effort: Effort,
     /// Whether to describe the IR after each pass.
     pub describe: bool,
     /// Called when a task is planned.
@@ -51,7 +58,7 @@ pub fn plan(system: &System, options: Options) -> Planned {
     let packing = light::pack(system);
     let planned = system.tasks.par_iter().zip(&packing.slots).map(|(task, slot)| {
         let mut ir = IrText::new(task, system.unit, options.describe);
-        let plan = plan_task(task, slot.as_ref(), &mut ir);
+        let plan = plan_task(task, slot.as_ref(), options.effort, &mut ir);
         options.task_done.inspect(|done| done());
         (plan, ir.finish())
     });
@@ -64,28 +71,39 @@ pub fn plan(system: &System, options: Options) -> Planned {
 }
 
 /// Plans a task on cores of its own, whatever its class. The plan has no CPUs.
-pub fn plan_alone(task: &Task, _effort: dagc_ir::Effort) -> TaskPlan {
-    plan_task(task, None, &mut IrText::off(task))
+pub fn plan_alone(task: &Task, effort: Effort) -> TaskPlan {
+    plan_task(task, None, effort, &mut IrText::off(task))
+}
+
+pub fn tune(name: &str, default: u64) -> u64 {
+    static T: std::sync::OnceLock<[Option<u64>; 128]> = std::sync::OnceLock::new();
+    T.get_or_init(|| std::array::from_fn(|i| std::env::var(format!("T{}", i as u8 as char).replace(['\0', '='], "")).ok().and_then(|v| v.parse().ok())))[name.as_bytes()[0] as usize].unwrap_or(default)
 }
 
 /// The passes for one task, in order. A light task has a `slot` on the shared cores, and gets no edge.
-fn plan_task(task: &Task, slot: Option<&light::Slot>, ir: &mut IrText) -> TaskPlan {
+fn plan_task(task: &Task, slot: Option<&light::Slot>, effort: Effort, ir: &mut IrText) -> TaskPlan {
     ir.lowered();
     let dag = Dag::new(task);
     ir.normalised(&dag);
     ir.lengths(&dag);
-    let lower = LowerBounds::new(&dag);
+    let parts = Parts::new(&dag);
+    ir.parts(&dag, &parts);
+    let mut lower = LowerBounds::new(&dag, &parts);
     let mut unchanged = Unchanged::new(&dag);
 
-    let mut proposal = None;
-    if slot.is_none() && dag.length <= task.deadline {
+    let proposal = (slot.is_none() && dag.length <= task.deadline).then(|| {
         let goal = Goal::new(task, &dag);
-        let as_written = unchanged.long_path_proposal(&goal);
-        ir.proposal("long-path bound", &dag, &as_written);
-        let with_edges = long_paths::long_paths(&dag, &goal, as_written);
-        ir.proposal("long paths", &dag, &with_edges);
-        proposal = Some(with_edges);
-    }
+        let mut shown = |pass, proposal| ir.proposal(pass, &dag, proposal);
+        let mut best = shown("long-path bound", unchanged.long_path_proposal(&goal));
+        let as_written = best.bound;
+        if task.strategy == Strategy::LongPaths {
+            return shown("long paths", long_paths(&dag, &goal, as_written, best));
+        }
+        best = shown("multi-path bound", goal.better(best, unchanged.multi_path_proposal(&goal)));
+        best = shown("lanes", lanes(&dag, &goal, &mut lower, best, effort));
+        best = shown("long paths", long_paths(&dag, &goal, as_written, best));
+        shown("prune", prune(&dag, &goal, best, effort))
+    });
 
     let cores = slot.map(|slot| slot.cores).or(proposal.as_ref().map(|proposal| proposal.cores));
     let plan = TaskPlan {

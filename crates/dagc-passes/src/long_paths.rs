@@ -21,22 +21,22 @@ const STEPS: u64 = 60_000_000;
 /// The limits that `latency` tries above the longest path.
 const RUNGS: u64 = 8;
 
-/// The best of `as_written` and the paper's runs.
-pub fn long_paths(dag: &Dag, goal: &Goal, as_written: Proposal) -> Proposal {
-    let ladder = ladder(dag, goal, as_written.bound);
+/// The best of `rival` and the paper's runs. `as_written` is the long-path bound.
+pub fn long_paths(dag: &Dag, goal: &Goal, as_written: Time, rival: Proposal) -> Proposal {
+    let ladder = ladder(dag, goal, as_written);
     let best_of = |limits: Vec<Time>, rival: Proposal| {
         let rank = goal.rank(&rival);
         let runs: Vec<_> = limits.into_par_iter().map(|limit| run(dag, goal, limit, rank)).collect();
         runs.into_iter().fold(rival, |best, run| goal.better(best, run))
     };
     let mut limits = match goal.optimize {
-        Optimize::None => return as_written,
+        Optimize::None => return rival,
         Optimize::Deadline | Optimize::Limit(_) => vec![dag.length, goal.limit],
         Optimize::Latency => [&[dag.length], &ladder[..], &[goal.deadline.min(goal.limit)]].concat(),
     };
     limits.sort_unstable();
     limits.dedup();
-    let best = best_of(limits, as_written);
+    let best = best_of(limits, rival);
     if goal.optimize == Optimize::Deadline && best.bound > goal.deadline {
         // Before fixed cores are said to miss the deadline, they get the tries that `latency` would give them.
         return best_of(ladder.into_iter().filter(|&limit| limit < goal.limit).collect(), best);

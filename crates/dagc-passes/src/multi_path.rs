@@ -5,10 +5,12 @@
 
 use std::cmp::Reverse;
 
-use dagc_ir::{Chain, NodeId, Time};
+use dagc_ir::{Chain, Edge, NodeId, Time};
 
 use crate::Dag;
 use crate::flow::{Arc, Flow, Vertex};
+use crate::bound::Term;
+use crate::goal::{Goal, Proposal, Rank};
 use crate::overlay::Overlay;
 
 pub const SOURCE: Vertex = 0;
@@ -74,6 +76,29 @@ impl<'a> BestChains<'a> {
         });
         heaviest_first(self.dag, chains)
     }
+}
+
+/// The best chains of the graph with some added edges, if they give a proposal that beats `rival`.
+pub fn best_proposal(dag: &Dag, goal: &Goal, added: Vec<Edge>, rival: Rank) -> Option<Proposal> {
+    let overlay = Overlay::new(dag, &added);
+    let length = overlay.length();
+    let (mut chains, mut term) = (BestChains::new(dag, &overlay), Term { length, chains: 0, rest: dag.volume });
+    let slack = Time(rival.target.0.checked_sub(length.0)?);
+    while term.chains < rival.cores.count() && term.rest > Time::ZERO {
+        let gain = chains.next_gain();
+        // No later chain gains more, and a core without one takes the slack.
+        let room = gain.max(slack).wide() * u128::from(rival.cores.0 - term.chains as u64) + slack.wide();
+        if term.rest.wide() > room {
+            return None;
+        }
+        if term.chains > 0 && !term.gains_from(gain, rival.cores) {
+            break;
+        }
+        chains.flow.send();
+        term = term.with_chain(gain);
+    }
+    let (cores, bound) = goal.judge(term)?;
+    (goal.rank_of(cores, bound, added.len()) < rival).then(|| Proposal { cores, bound, added, chains: chains.chains() })
 }
 
 /// The chains that hold any work, in the order that gives the lowest bound.

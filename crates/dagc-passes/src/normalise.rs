@@ -25,7 +25,7 @@ pub fn normalise(task: &Task) -> (Graph, Vec<NodeId>) {
 
 /// Only an edge from a fork to a join can be implied. Joins are taken a block at a time, and each block sweeps only the
 /// stretch of the order that its edges span, so memory stays linear and local graphs cost little.
-fn reduce(graph: &Graph) -> Graph {
+pub fn reduce(graph: &Graph) -> Graph {
     let is_fork = |node: &&NodeId| graph.successors(**node).len() > 1;
     let first_fork = |join: NodeId| graph.predecessors(join).iter().find(is_fork).copied();
     let joins = graph.nodes().filter(|&node| graph.predecessors(node).len() > 1 && first_fork(node).is_some());

@@ -60,6 +60,15 @@ impl<'a> Overlay<'a> {
         left
     }
 
+    /// The longest path that starts with each node.
+    pub fn right(&self) -> Vec<Time> {
+        let mut right = vec![Time::ZERO; self.order.len()];
+        for &node in self.order.iter().rev() {
+            right[node] = self.dag.wcet[node] + self.successors(node).map(|next| right[next]).max().unwrap_or_default();
+        }
+        right
+    }
+
     /// The longest path.
     pub fn length(&self) -> Time {
         self.left().into_iter().max().unwrap_or_default()

@@ -19,7 +19,7 @@ use statement::Builder;
 /// Parses a file, and reports every statement that does not follow the grammar.
 pub fn parse(sources: &Sources, id: FileId, diagnostics: &mut Diagnostics) -> File {
     let file = File { id, settings: vec![], blocks: vec![], comments: vec![], broken: false };
-    let mut parser = Parser { text: &sources[id].text, offset: 0, file, open: None, nodes: 0, arrows: 0, diagnostics };
+    let mut parser = Parser { text: &sources[id].text, offset: 0, file, open: None, nodes: 0, arrows: 0, copied: 0, diagnostics };
     while parser.statement() {}
     parser.close(parser.text.len());
     parser.file
@@ -51,6 +51,7 @@ struct Parser<'a> {
     /// Statements so far. Each stands for at least one node or edge, so a huge file is refused without reading it all.
     nodes: u64,
     arrows: u64,
+    copied: u64,
     diagnostics: &'a mut Diagnostics,
 }
 
@@ -125,6 +126,11 @@ impl Parser<'_> {
     }
 
     fn recover(&mut self, error: &pest::error::Error<Rule>) -> bool {
+        // pest copies the rest of the line into each error, which adds up in a huge file without line ends.
+        self.copied += error.line().len() as u64;
+        if self.diagnostics.is_full() || (self.copied > limits::SOURCE_BYTES && self.diagnostics.has_errors()) {
+            return self.give_up();
+        }
         let (start, first) = skip::first_token(self.text, self.offset);
         let starts_block = |rule| DagParser::parse(rule, &self.text[start..]).is_ok();
         if self.open.is_some() && (starts_block(Rule::task_head) || starts_block(Rule::platform_head)) {
@@ -138,7 +144,7 @@ impl Parser<'_> {
         let meant = explain::block_keyword(first.of(self.text)).filter(|_| inside.is_none());
         let skipped = skip::statement(self.text, start, meant.is_some());
         self.offset = skipped.end;
-        if skipped.in_comment || self.diagnostics.is_full() {
+        if skipped.in_comment {
             return self.give_up();
         }
         match (&mut self.open, meant) {
