@@ -23,13 +23,10 @@ pub struct Build {
 }
 
 impl Build {
-    pub fn run(mut self, driver: &mut Driver) -> Option<()> {
-        self.emit.sort();
-        self.emit.dedup();
+    pub fn run(self, driver: &mut Driver) -> Option<()> {
         let compiled = self.planning.compile(driver, self.emit.contains(&Emit::Ir))?;
         let subject = Subject { name: &self.planning.specs.name(), checked: &compiled.checked, ir: &compiled.ir };
-        let outputs: Vec<_> = self.emit.iter().flat_map(|&kind| emit(kind, subject)).collect();
-        driver.write(&self.out, &outputs)?;
+        driver.write(&self.out, &emit(&self.emit, subject))?;
         terminal::print_styled(driver, &report(&compiled.checked, Medium::Terminal))
     }
 }

@@ -11,7 +11,11 @@ mod palette;
 mod report;
 mod table;
 
+use std::collections::BTreeSet;
+
+use dagc_ir::{System, Task, TaskPlan};
 use dagc_verify::CheckedPlan;
+use rayon::prelude::*;
 
 pub use augmented::Augmented;
 pub use explain::{Explanation, crowded_cores, explain};
@@ -60,16 +64,24 @@ impl Subject<'_> {
     fn output(&self, suffix: &str, text: String) -> Output {
         Output { name: format!("{}.{suffix}", self.name), text }
     }
+
+    fn for_each_task(&self, extension: &str, draw: fn(&System, &Task, &TaskPlan) -> String) -> Vec<Output> {
+        let system = self.checked.system();
+        let tasks = system.tasks.par_iter().zip(&self.checked.plan().tasks);
+        tasks.map(|(task, plan)| self.output(&format!("{}.{extension}", task.name), draw(system, task, plan))).collect()
+    }
 }
 
-/// The files of one kind.
-pub fn emit(kind: Emit, subject: Subject) -> Vec<Output> {
+/// The files of some kinds.
+pub fn emit(kinds: &[Emit], subject: Subject) -> Vec<Output> {
+    let kinds: BTreeSet<Emit> = kinds.iter().copied().collect();
+    kinds.into_par_iter().flat_map(|kind| emit_one(kind, subject)).collect()
+}
+
+fn emit_one(kind: Emit, subject: Subject) -> Vec<Output> {
     let Subject { checked, ir, .. } = subject;
     match kind {
-        Emit::Dot => checked
-            .tasks()
-            .map(|(task, plan)| subject.output(&format!("{}.dot", task.name), dot::diagram(checked.system(), task, plan)))
-            .collect(),
+        Emit::Dot => subject.for_each_task("dot", dot::diagram),
         Emit::Report => vec![subject.output("txt", report(checked, Medium::File))],
         Emit::Json => vec![subject.output("json", plan_json(checked))],
         Emit::Ir => vec![subject.output("ir", ir.to_owned())],

@@ -4,6 +4,7 @@
 //! a statement that fails is reported and skipped.
 
 mod explain;
+mod plain;
 mod skip;
 mod statement;
 
@@ -18,9 +19,13 @@ use statement::Builder;
 
 /// Parses a file, and reports every statement that does not follow the grammar.
 pub fn parse(sources: &Sources, id: FileId, diagnostics: &mut Diagnostics) -> File {
+    parse_with(sources, id, true, diagnostics)
+}
+
+fn parse_with(sources: &Sources, id: FileId, short_cut: bool, diagnostics: &mut Diagnostics) -> File {
     let file = File { id, settings: vec![], blocks: vec![], comments: vec![], broken: false };
     let mut parser = Parser { text: &sources[id].text, offset: 0, file, open: None, nodes: 0, arrows: 0, copied: 0, diagnostics };
-    while parser.statement() {}
+    while short_cut.then(|| parser.plain_statement()).flatten().unwrap_or_else(|| parser.statement()) {}
     parser.close(parser.text.len());
     parser.file
 }
@@ -56,6 +61,23 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
+    /// Takes one statement if it is plain, and then says whether to go on.
+    fn plain_statement(&mut self) -> Option<bool> {
+        let task = self.open.as_mut().filter(|block| block.kind == BlockKind::Task)?;
+        let taken = plain::statement(self.text, self.offset, task)?;
+        (self.offset, self.nodes, self.arrows) = (taken.span.end(), self.nodes + taken.nodes, self.arrows + taken.arrows);
+        Some(self.is_within_limits(taken.span))
+    }
+
+    fn is_within_limits(&mut self, last: Span) -> bool {
+        if self.nodes <= limits::NODES && self.arrows <= limits::EDGES {
+            return true;
+        }
+        let refuse = if self.nodes > limits::NODES { too_many_nodes } else { too_many_edges };
+        self.diagnostics.push(refuse(self.file.id.at(last)));
+        self.give_up()
+    }
+
     /// Takes one statement, and says whether to go on.
     fn statement(&mut self) -> bool {
         let rule = match self.open.as_ref().map(|block| block.kind) {
@@ -93,10 +115,8 @@ impl Parser<'_> {
                 (Rule::comment | Rule::inline_comment, _) => self.file.comments.push(span),
                 _ => {}
             }
-            if self.nodes > limits::NODES || self.arrows > limits::EDGES {
-                let refuse = if self.nodes > limits::NODES { too_many_nodes } else { too_many_edges };
-                self.diagnostics.push(refuse(self.file.id.at(span)));
-                return self.give_up();
+            if !self.is_within_limits(span) {
+                return false;
             }
         }
         true
@@ -156,5 +176,32 @@ impl Parser<'_> {
             (None, _) => self.file.broken = true,
         }
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dagc_ir::Random;
+
+    use super::*;
+
+    #[test]
+    fn the_short_cut_agrees_with_the_grammar() {
+        let statements = ["node a: 5ms", "node node: 12", "a, b_1[2] -> c -> node", "task -> platform", "a->b"];
+        let intruders = ["\n", " ", "{", "}", "_", "é", "1", ",", "->", ":", "[", ".", ";", "//", "x"];
+        let mut random = Random::new(0);
+        for _ in 0..20_000 {
+            let mut text: String = (0..3).map(|_| format!("{}\n", statements[random.index(statements.len())])).collect();
+            for _ in 0..random.index(3) {
+                text.insert_str(text.floor_char_boundary(random.index(text.len())), intruders[random.index(intruders.len())]);
+            }
+            let mut sources = Sources::default();
+            let id = sources.add_text("", format!("task t {{\n{text}}}"));
+            let [quick, slow] = [true, false].map(|short_cut| {
+                let mut diagnostics = Diagnostics::default();
+                format!("{:?} {diagnostics:?}", parse_with(&sources, id, short_cut, &mut diagnostics))
+            });
+            assert_eq!(quick, slow, "{text}");
+        }
     }
 }
