@@ -13,7 +13,8 @@ const SAMPLES: u64 = 500;
 
 /// The sum of each figure over tasks from a workload.
 fn sums<const N: usize>(workload: Workload, figures: impl Fn(Task) -> [f64; N] + Sync) -> [f64; N] {
-    let rows: Vec<_> = (0..SAMPLES).into_par_iter().map(|seed| figures(workload.task("t", &mut Random::new(seed)))).collect();
+    let rows: Vec<_> =
+        (0..SAMPLES).into_par_iter().map(|seed| figures(workload.task("t", &mut Random::new(seed)))).collect();
     std::array::from_fn(|column| rows.iter().map(|row| row[column]).sum())
 }
 
@@ -23,21 +24,33 @@ fn means<const N: usize>(workload: Workload, figures: impl Fn(Task) -> [f64; N] 
 
 fn shortest(task: &Task, cores: u64) -> TaskPlan {
     let deadline = task.volume();
-    plan_task(&Task { cores: Some(Cores(cores)), optimize: Optimize::Latency, deadline, period: deadline, ..task.clone() })
+    plan_task(&Task {
+        cores: Some(Cores(cores)),
+        optimize: Optimize::Latency,
+        deadline,
+        period: deadline,
+        ..task.clone()
+    })
 }
 
 /// The plain head-and-tail bound of the whole graph, over every head and tail. dagc's own bound adds more arguments.
 fn head_and_tail(task: &Task, cores: u64) -> Time {
     let dag = Dag::new(task);
-    let beyond = |lengths: &[Time]| lengths.iter().zip(&dag.wcet).map(|(&length, &wcet)| length - wcet).collect::<Vec<_>>();
+    let beyond =
+        |lengths: &[Time]| lengths.iter().zip(&dag.wcet).map(|(&length, &wcet)| length - wcet).collect::<Vec<_>>();
     let (heads, tails) = (beyond(&dag.left), beyond(&dag.right));
     let bound = |head: Time, tail: Time| {
-        let share = |node: NodeId| dag.wcet[node].saturating_sub(head.saturating_sub(heads[node]) + tail.saturating_sub(tails[node]));
+        let share = |node: NodeId| {
+            dag.wcet[node].saturating_sub(head.saturating_sub(heads[node]) + tail.saturating_sub(tails[node]))
+        };
         let between: Time = dag.graph.nodes().map(share).sum();
         if between > Time::ZERO { head + tail + between.div_ceil(cores) } else { dag.length }
     };
     let pairs = heads.iter().flat_map(|&head| tails.iter().map(move |&tail| (head, tail)));
-    pairs.filter(|&(head, tail)| head + tail < dag.length).map(|(head, tail)| bound(head, tail)).fold(dag.length, Time::max)
+    pairs
+        .filter(|&(head, tail)| head + tail < dag.length)
+        .map(|(head, tail)| bound(head, tail))
+        .fold(dag.length, Time::max)
 }
 
 fn bounds() {
@@ -47,7 +60,10 @@ fn bounds() {
             let over = |lower: Time| plan.bound.unwrap().0 as f64 / lower.0 as f64;
             [over(head_and_tail(&task, cores)), over(plan.lower_bound), f64::from(plan.bound == Some(plan.lower_bound))]
         });
-        println!("latency on {cores} cores: bound / head-and-tail {plain:.4}, / dagc's lower bound {own:.4}, optimal {:.1}%", 100.0 * optimal);
+        println!(
+            "latency on {cores} cores: bound / head-and-tail {plain:.4}, / dagc's lower bound {own:.4}, optimal {:.1}%",
+            100.0 * optimal
+        );
     }
 }
 
@@ -56,9 +72,17 @@ fn cores() {
     let [graham, path, paper, best, lower] = means(Workload::default(), |task| {
         let (best, paper) = (plan_task(&task), plan_task(&Task { strategy: Strategy::LongPaths, ..task }));
         let graham = best.baseline_cores.graham.map_or(0.0, |cores| cores.0 as f64);
-        [graham, count(best.baseline_cores.long_path), count(paper.cores), count(best.cores), count(best.cores_lower_bound)]
+        [
+            graham,
+            count(best.baseline_cores.long_path),
+            count(paper.cores),
+            count(best.cores),
+            count(best.cores_lower_bound),
+        ]
     });
-    println!("cores per task: Graham {graham:.2}, long-path {path:.2}, long_paths {paper:.2}, best {best:.3}, lower bound {lower:.3}");
+    println!(
+        "cores per task: Graham {graham:.2}, long-path {path:.2}, long_paths {paper:.2}, best {best:.3}, lower bound {lower:.3}"
+    );
 }
 
 fn edges() {
@@ -69,14 +93,17 @@ fn edges() {
         [first_fit.added.len(), paper.added_edges.len(), best.added_edges.len()].map(|count| count as f64)
     });
     println!("added edges on the paper's cores: first fit {first_fit:.1}, long_paths {paper:.1}, best {best:.1}");
-    let [small] = means(Workload { nodes: Range(30, 100), ..Workload::default() }, |task| [plan_task(&task).added_edges.len() as f64]);
+    let [small] = means(Workload { nodes: Range(30, 100), ..Workload::default() }, |task| {
+        [plan_task(&task).added_edges.len() as f64]
+    });
     println!("added edges on the fewest cores, 30 to 100 nodes: {small:.1}");
 }
 
 fn limit() {
     let [paper, best] = means(Workload::default(), |task| {
         Strategy::ALL.map(|strategy| {
-            let plan = plan_task(&Task { cores: Some(Cores(4)), optimize: Optimize::Limit(None), strategy, ..task.clone() });
+            let plan =
+                plan_task(&Task { cores: Some(Cores(4)), optimize: Optimize::Limit(None), strategy, ..task.clone() });
             plan.bound.unwrap().0 as f64 / plan.baselines.unwrap().graham.0 as f64
         })
     });
@@ -86,10 +113,18 @@ fn limit() {
 fn standard_task_graph(path: &Path) -> Task {
     let text = std::fs::read_to_string(path).unwrap();
     let rows = text.lines().skip(1).take_while(|line| !line.starts_with('#'));
-    let rows: Vec<Vec<usize>> = rows.map(|row| row.split_whitespace().map(|word| word.parse().unwrap()).collect()).collect();
-    let nodes = rows.iter().map(|row| Node { name: format!("n{}", row[0]), wcet: Time(row[1] as u64), ..Node::default() });
-    let edges = rows.iter().flat_map(|row| row[3..].iter().map(|&from| Edge { from: NodeId::new(from), to: NodeId::new(row[0]) }));
-    Task { nodes: nodes.collect(), graph: Graph::new(rows.len(), edges.collect()), ..Workload::default().task("t", &mut Random::new(0)) }
+    let rows: Vec<Vec<usize>> =
+        rows.map(|row| row.split_whitespace().map(|word| word.parse().unwrap()).collect()).collect();
+    let nodes =
+        rows.iter().map(|row| Node { name: format!("n{}", row[0]), wcet: Time(row[1] as u64), ..Node::default() });
+    let edges = rows
+        .iter()
+        .flat_map(|row| row[3..].iter().map(|&from| Edge { from: NodeId::new(from), to: NodeId::new(row[0]) }));
+    Task {
+        nodes: nodes.collect(),
+        graph: Graph::new(rows.len(), edges.collect()),
+        ..Workload::default().task("t", &mut Random::new(0))
+    }
 }
 
 fn stg() {
@@ -103,8 +138,11 @@ fn stg() {
     let results: Vec<_> = csv(&folder.join("optima.csv")).par_iter().map(solve).collect();
     let count = |closed, order| results.iter().filter(|&&result| result == (closed, order)).count();
     let orders = [std::cmp::Ordering::Less, std::cmp::Ordering::Equal, std::cmp::Ordering::Greater];
-    let ([_, reached, missed], [better, equal, worse]) = (orders.map(|order| count(true, order)), orders.map(|order| count(false, order)));
-    println!("Standard Task Graph Set: {reached} optima reached, {missed} missed; open cases {better} better, {equal} equal, {worse} worse");
+    let ([_, reached, missed], [better, equal, worse]) =
+        (orders.map(|order| count(true, order)), orders.map(|order| count(false, order)));
+    println!(
+        "Standard Task Graph Set: {reached} optima reached, {missed} missed; open cases {better} better, {equal} equal, {worse} worse"
+    );
 }
 
 fn applications() {
@@ -119,12 +157,20 @@ fn applications() {
         let (plan, known) = (plan_task(&task), &rows[0]["fewest_cores_at_most"]);
         let (cores, least, edges) = (plan.cores.unwrap(), plan.cores_lower_bound.unwrap().0, plan.added_edges.len());
         let bounds = rows.iter().map(against_known).collect::<Vec<_>>().join(", ");
-        println!("{name}: {cores} (best known {known}, lower bound {least}), {edges} edges; bound / best known {bounds}");
+        println!(
+            "{name}: {cores} (best known {known}, lower bound {least}), {edges} edges; bound / best known {bounds}"
+        );
     }
 }
 
 fn main() {
-    let measurements: [(&str, fn()); _] =
-        [("bounds", bounds), ("cores", cores), ("edges", edges), ("limit", limit), ("stg", stg), ("applications", applications)];
+    let measurements: [(&str, fn()); _] = [
+        ("bounds", bounds),
+        ("cores", cores),
+        ("edges", edges),
+        ("limit", limit),
+        ("stg", stg),
+        ("applications", applications),
+    ];
     measurements.into_iter().filter(|(name, _)| dagc_tests::is_chosen(name)).for_each(|(_, measure)| measure());
 }

@@ -21,12 +21,14 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
 
 /// dagc's time includes the baselines and lower bounds.
 fn against_the_pseudo_code() {
-    let mut table = Table::new(&["1,000 nodes, limit, 8 cores", ">Pseudo-code", ">long_paths", ">Ratio", ">Its bound", ">Ours"]);
+    let mut table =
+        Table::new(&["1,000 nodes, limit, 8 cores", ">Pseudo-code", ">long_paths", ">Ratio", ">Its bound", ">Ours"]);
     let dense = |percent| {
         let parallelism_factor = Range::only(Fraction::percent(percent));
         Workload { nodes: Range::only(1000), parallelism_factor, ..Workload::default() }.task("t", &mut Random::new(1))
     };
-    let tasks = [("pf 0.02", dense(2)), ("pf 0.1", dense(10)), ("pf 0.3", dense(30)), ("window", draw(Shape::Window, 1000, 1))];
+    let tasks =
+        [("pf 0.02", dense(2)), ("pf 0.1", dense(10)), ("pf 0.3", dense(30)), ("window", draw(Shape::Window, 1000, 1))];
     for (name, task) in tasks {
         let (cores, optimize) = (Cores(8), Optimize::Limit(None));
         let task = Task { cores: Some(cores), optimize, strategy: Strategy::LongPaths, ..task };
@@ -44,8 +46,17 @@ fn whole_process() {
     let paper = |optimize, cores| {
         vec![Task { optimize, cores, strategy: Strategy::LongPaths, ..draw(Shape::Window, 10_000, 1) }]
     };
-    let on_16 = |shape, nodes| vec![Task { optimize: Optimize::Latency, cores: Some(Cores(16)), period: Time::MAX, deadline: Time::MAX, ..draw(shape, nodes, 1) }];
-    let usual = |nodes, seed| Workload { nodes, ..Workload::default() }.task(&format!("t{seed}"), &mut Random::new(seed));
+    let on_16 = |shape, nodes| {
+        vec![Task {
+            optimize: Optimize::Latency,
+            cores: Some(Cores(16)),
+            period: Time::MAX,
+            deadline: Time::MAX,
+            ..draw(shape, nodes, 1)
+        }]
+    };
+    let usual =
+        |nodes, seed| Workload { nodes, ..Workload::default() }.task(&format!("t{seed}"), &mut Random::new(seed));
     let with_factor = |percent| {
         let parallelism_factor = Range::only(Fraction::percent(percent));
         let workload = Workload { nodes: Range::only(250), parallelism_factor, ..Workload::default() };
@@ -74,7 +85,8 @@ fn whole_process() {
         let plan: dagc_ir::plan_file::PlanFile = serde_json::from_str(&scratch.read("dagc-out/a.json")).unwrap();
         let sum = |figure: fn(&dagc_ir::plan_file::TaskEntry) -> u64| plan.tasks.iter().map(figure).sum::<u64>();
         let gap = sum(|task| task.bound.unwrap()) as f64 / sum(|task| task.lower_bound) as f64;
-        let counts = [sum(|task| task.cores.unwrap()), sum(|task| task.added_edges.len() as u64)].map(|sum| sum.to_string());
+        let counts =
+            [sum(|task| task.cores.unwrap()), sum(|task| task.added_edges.len() as u64)].map(|sum| sum.to_string());
         let [cores, edges] = counts;
         table.row([name.into(), format!("{time:.2?}"), format!("{megabytes} MB"), cores, format!("{gap:.4}"), edges]);
     }

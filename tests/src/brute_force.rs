@@ -45,7 +45,11 @@ pub fn shortest_schedule(task: &Task, cores: Cores) -> Time {
             return *best = end.min(*best);
         }
         for node in task.graph.nodes() {
-            let ready = task.graph.predecessors(node).iter().try_fold(last_start, |at, &earlier| Some(finish[earlier]?.max(at)));
+            let ready = task
+                .graph
+                .predecessors(node)
+                .iter()
+                .try_fold(last_start, |at, &earlier| Some(finish[earlier]?.max(at)));
             let Some(ready) = ready.filter(|_| finish[node].is_none()) else { continue };
             let (core, wcet) = ((0..free.len()).min_by_key(|&core| free[core]).unwrap(), task.nodes[node].wcet.0);
             // A node without work is given no core, which can only shorten the schedule.
@@ -97,14 +101,17 @@ impl Longest<'_> {
         let graph = self.graph;
         let running: Vec<NodeId> = graph.nodes().filter(|&node| matches!(state[node], Progress::Running(_))).collect();
         let is_ready = |&node: &NodeId| {
-            state[node] == Progress::Waiting && graph.predecessors(node).iter().all(|&earlier| state[earlier] == Progress::Done)
+            state[node] == Progress::Waiting
+                && graph.predecessors(node).iter().all(|&earlier| state[earlier] == Progress::Done)
         };
         let starting: Vec<NodeId> = graph.nodes().filter(is_ready).filter(|_| running.len() < self.cores).collect();
         let mut longest = 0;
         running.iter().for_each(|&node| longest = longest.max(self.from(with(node, Progress::Done))));
         starting.iter().for_each(|&node| longest = longest.max(self.from(with(node, Progress::Running(0)))));
         let tick = |node: NodeId| match state[node] {
-            Progress::Running(ran) => (u64::from(ran) < self.task.nodes[node].wcet.0).then_some(Progress::Running(ran + 1)),
+            Progress::Running(ran) => {
+                (u64::from(ran) < self.task.nodes[node].wcet.0).then_some(Progress::Running(ran + 1))
+            }
             other => Some(other),
         };
         if let Some(later) = graph.nodes().map(tick).collect::<Option<Vec<_>>>()

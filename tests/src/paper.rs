@@ -68,7 +68,8 @@ impl Paper {
 
     /// The two conditions on lengths.
     pub fn fits(&self, Edge { from, to }: Edge, Measured { whole, effective }: &Measured) -> bool {
-        whole.left[from] + whole.right[to] <= self.limit && effective.left[from] + effective.right[to] > effective.longest
+        whole.left[from] + whole.right[to] <= self.limit
+            && effective.left[from] + effective.right[to] > effective.longest
     }
 
     /// para(v)
@@ -133,17 +134,20 @@ impl Paper {
         let sweep = |order: &mut dyn Iterator<Item = &NodeId>, neighbours: &[Vec<NodeId>]| {
             let mut lengths = wcet.to_vec();
             for &node in order {
-                lengths[node] = wcet[node] + neighbours[node].iter().map(|&other| lengths[other]).max().unwrap_or_default();
+                lengths[node] =
+                    wcet[node] + neighbours[node].iter().map(|&other| lengths[other]).max().unwrap_or_default();
             }
             lengths
         };
-        let (left, right) = (sweep(&mut order.iter(), &self.predecessors), sweep(&mut order.iter().rev(), &self.successors));
+        let (left, right) =
+            (sweep(&mut order.iter(), &self.predecessors), sweep(&mut order.iter().rev(), &self.successors));
         Lengths { longest: left.iter().copied().max().unwrap_or_default(), left, right }
     }
 
     fn longest_residue_path(&self, effective: &Lengths) -> Vec<NodeId> {
         let best = |nodes: &[NodeId]| nodes.iter().rev().copied().max_by_key(|&node| effective.right[node]);
-        let sources: Vec<_> = NodeId::range(self.wcet.len()).filter(|&node| self.predecessors[node].is_empty()).collect();
+        let sources: Vec<_> =
+            NodeId::range(self.wcet.len()).filter(|&node| self.predecessors[node].is_empty()).collect();
         std::iter::successors(best(&sources), |&node| best(&self.successors[node])).collect()
     }
 }

@@ -20,7 +20,8 @@ pub fn task(random: &mut Random, most_nodes: u64, most_wcet: u64) -> Task {
     random.shuffle(&mut order);
     let density = random.between(0, 50);
     let pairs = (0..count).flat_map(|to| (0..to).map(move |from| (from, to)));
-    let edges = pairs.filter(|_| random.between(0, 99) < density).map(|(from, to)| Edge { from: order[from], to: order[to] });
+    let edges =
+        pairs.filter(|_| random.between(0, 99) < density).map(|(from, to)| Edge { from: order[from], to: order[to] });
     let graph = Graph::new(count, edges.collect());
     let node = |index| Node { name: format!("n{index}"), wcet: Time(random.between(0, most_wcet)), ..Node::default() };
     let nodes = (0..count).map(node).collect();

@@ -36,9 +36,15 @@ fn unchanged_outputs_are_left_untouched() {
 #[test]
 fn flags_override_the_spec() {
     let scratch = with_example("fewer_cores");
-    let cores = |flags: &str| scratch.dagc(&format!("check a.dag --format json {flags}")).json()["tasks"][0]["cores"].clone();
-    assert_eq!(["", "--optimize none", "--optimize limit=7 --strategy long_paths", "--effort 0"].map(cores), [2, 3, 2, 2]);
-    for flags in ["--optimize fast", "--strategy fast", "--effort much", "--emit pdf", "--platform other", "missing.dag"] {
+    let cores =
+        |flags: &str| scratch.dagc(&format!("check a.dag --format json {flags}")).json()["tasks"][0]["cores"].clone();
+    assert_eq!(
+        ["", "--optimize none", "--optimize limit=7 --strategy long_paths", "--effort 0"].map(cores),
+        [2, 3, 2, 2]
+    );
+    for flags in
+        ["--optimize fast", "--strategy fast", "--effort much", "--emit pdf", "--platform other", "missing.dag"]
+    {
         scratch.dagc(&format!("build a.dag {flags}")).expect(2);
     }
 }
@@ -56,7 +62,8 @@ fn files_form_one_system_and_a_flag_picks_the_platform() {
 fn programs_get_lines_and_columns() {
     let scratch = Scratch::with("a.dag", "platform p { cores: 1 }\ntask t { period: 1; node é: 1; é -> b }");
     scratch.dagc("check a.dag --message-format short").expect(2).says("a.dag:2:37: error[E009]");
-    let error: serde_json::Value = serde_json::from_str(&scratch.dagc("check a.dag --message-format json").stderr).unwrap();
+    let error: serde_json::Value =
+        serde_json::from_str(&scratch.dagc("check a.dag --message-format json").stderr).unwrap();
     assert_eq!((&error["file"], &error["line"], &error["column"]), (&"a.dag".into(), &2.into(), &37.into()));
 }
 
@@ -72,6 +79,8 @@ fn the_number_of_threads_changes_no_byte() {
     let workload = dagc_generate::Workload::default();
     let tasks = (0..6).map(|seed| workload.task(&format!("t{seed}"), &mut dagc_ir::Random::new(seed))).collect();
     let scratch = Scratch::with("a.dag", dagc_syntax::print_system(&dagc_generate::system(dagc_ir::Cores(64), tasks)));
-    let plan = |threads| scratch.shell(&format!("RAYON_NUM_THREADS={threads} dagc check a.dag --format json")).expect(0).stdout;
+    let plan = |threads| {
+        scratch.shell(&format!("RAYON_NUM_THREADS={threads} dagc check a.dag --format json")).expect(0).stdout
+    };
     assert_eq!(plan(1), plan(5));
 }

@@ -3,15 +3,26 @@
 use dagc_syntax::quote;
 use dagc_tests::process::{Scratch, has};
 
-pub const AWKWARD_TEXTS: [&str; 9] =
-    ["a \"quoted\" word", "back\\slash\\", "\\N \\G \\l", "<b>&amp;</b>", "}; x -> y; {", "*/ // ??/", "τ₁ 日本語", "a|b", "</svg><script>"];
+pub const AWKWARD_TEXTS: [&str; 9] = [
+    "a \"quoted\" word",
+    "back\\slash\\",
+    "\\N \\G \\l",
+    "<b>&amp;</b>",
+    "}; x -> y; {",
+    "*/ // ??/",
+    "τ₁ 日本語",
+    "a|b",
+    "</svg><script>",
+];
 
 /// A spec whose names are keywords of DOT, and whose labels are all of the above.
 pub fn awkward_spec() -> String {
     let node = |(index, text): (usize, &&str)| format!("node n{index}: 3ms {{ label: {} }}\n", quote(text));
     let nodes: String = AWKWARD_TEXTS.iter().enumerate().map(node).collect();
     let long = format!("node strict: 1ms {{ label: {} }}", quote(&"é\"\u{7}".repeat(9000)));
-    format!("platform p {{ cores: 4 }}\ntask digraph {{\nperiod: 12ms\n{nodes}{long}\nnode edge: 1ms\nnode graph[2]: 1ms\nedge -> graph\n}}")
+    format!(
+        "platform p {{ cores: 4 }}\ntask digraph {{\nperiod: 12ms\n{nodes}{long}\nnode edge: 1ms\nnode graph[2]: 1ms\nedge -> graph\n}}"
+    )
 }
 
 #[test]

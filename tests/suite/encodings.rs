@@ -26,7 +26,11 @@ fn every_way_to_save_a_spec_gives_the_same_outputs() {
         scratch.list("out").iter().map(|name| scratch.read(&format!("out/{name}"))).collect::<Vec<_>>()
     };
     let expected = outputs(EVERYTHING.as_bytes());
-    let retyped = [EVERYTHING.replace("    ", "\t"), EVERYTHING.replacen('ö', "o\u{308}", 1), EVERYTHING.replace(": ", " :\u{a0}")];
+    let retyped = [
+        EVERYTHING.replace("    ", "\t"),
+        EVERYTHING.replacen('ö', "o\u{308}", 1),
+        EVERYTHING.replace(": ", " :\u{a0}"),
+    ];
     for bytes in resaved(EVERYTHING).into_iter().chain(retyped.map(String::into_bytes)) {
         assert_eq!(outputs(&bytes), expected);
     }

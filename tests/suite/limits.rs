@@ -4,7 +4,10 @@ use dagc_tests::process::{Run, Scratch};
 
 fn capped(scratch: &Scratch, megabytes: u32, command: &str) -> Run {
     // The cap is on address space, of which each thread's own heap would reserve a lot.
-    scratch.shell(&format!("export MALLOC_ARENA_MAX=1 RAYON_NUM_THREADS=2; ulimit -v {} -t 60; {command}", megabytes * 1024))
+    scratch.shell(&format!(
+        "export MALLOC_ARENA_MAX=1 RAYON_NUM_THREADS=2; ulimit -v {} -t 60; {command}",
+        megabytes * 1024
+    ))
 }
 
 fn check(megabytes: u32, cores: u32, body: &str) -> Run {

@@ -1,5 +1,7 @@
 //! dagc from end to end. The modules share one binary, which keeps the build short.
 
+mod best;
+mod book;
 mod command_line;
 mod corpus;
 mod diagrams;

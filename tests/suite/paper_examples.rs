@@ -34,7 +34,8 @@ fn running_example() {
 
 #[test]
 fn fewer_cores() {
-    for (plan, edges) in [Optimize::None, Optimize::Limit(None)].into_iter().flat_map(|mode| plans("fewer_cores", mode)) {
+    for (plan, edges) in [Optimize::None, Optimize::Limit(None)].into_iter().flat_map(|mode| plans("fewer_cores", mode))
+    {
         assert_eq!((plan.cores, edges.len()), (Some(Cores(3)), 0));
     }
     for (plan, edges) in plans("fewer_cores", Optimize::Deadline) {

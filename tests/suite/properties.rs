@@ -55,7 +55,9 @@ fn times_near_the_maximum_do_not_overflow() {
     for_seeds(600, |random| {
         let mut task = small::task(random, 12, 9);
         let scale = Time::MAX.0 / task.volume().0.max(task.deadline.0);
-        task.nodes.iter_mut().for_each(|node| node.wcet = Time(node.wcet.0 * scale - node.wcet.0.min(random.between(0, 1))));
+        task.nodes
+            .iter_mut()
+            .for_each(|node| node.wcet = Time(node.wcet.0 * scale - node.wcet.0.min(random.between(0, 1))));
         task.deadline = Time((task.deadline.0 * scale).min(task.volume().0).max(1));
         task.period = Time::MAX;
         let plan = plan_task(&task);

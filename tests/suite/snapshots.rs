@@ -18,7 +18,10 @@ fn diagnostics() {
     for_each_spec("tests/fixtures/errors", |name, source, scratch| {
         let run = scratch.dagc(&format!("check {name}.dag"));
         assert!(!run.stderr.is_empty());
-        insta::assert_snapshot!(format!("error_{name}"), format!("{source}\n--- exit {}\n{}", run.code.unwrap(), run.stderr));
+        insta::assert_snapshot!(
+            format!("error_{name}"),
+            format!("{source}\n--- exit {}\n{}", run.code.unwrap(), run.stderr)
+        );
     });
 }
 

@@ -28,7 +28,8 @@ struct Cli {
     message_format: Messages,
 }
 
-const EXIT_CODES: &str = "Exit codes: 0 schedulable; 1 not schedulable, or a plan fails its check; 2 bad input, usage or I/O.";
+const EXIT_CODES: &str =
+    "Exit codes: 0 schedulable; 1 not schedulable, or a plan fails its check; 2 bad input, usage or I/O.";
 
 #[derive(Subcommand)]
 enum Command {

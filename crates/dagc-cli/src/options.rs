@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use dagc_build::driver::{Compiled, Driver, Input};
 use dagc_ir::{Effort, Strategy};
-use dagc_passes::Options;
+use dagc_passes::{Options, PROGRESS_PER_TASK};
 use dagc_syntax::MessageFormat;
 use dagc_syntax::lower::{Overrides, Spec};
 
@@ -55,8 +55,9 @@ pub struct Planning {
 impl Planning {
     pub fn compile(&self, driver: &mut Driver, describe: bool) -> Option<Compiled> {
         let spec = self.specs.load(driver)?;
-        let progress = terminal::Progress::new("planning", spec.system.tasks.len() as u64);
-        driver.compile(spec, Options { effort: self.effort, describe, task_done: Some(&|| progress.advance(1)) })
+        let progress = terminal::Progress::new("planning", spec.system.tasks.len() as u64 * PROGRESS_PER_TASK);
+        driver
+            .compile(spec, Options { effort: self.effort, describe, progress: Some(&|steps| progress.advance(steps)) })
     }
 }
 

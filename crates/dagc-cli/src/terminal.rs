@@ -52,7 +52,8 @@ impl Progress {
         let bar = bar.with_style(style).with_message(activity);
         let ticker = (!ProgressDrawTarget::stderr().is_hidden()).then(|| {
             let ((stop, stopped), bar) = (mpsc::channel(), bar.clone());
-            let waits = move |millis| stopped.recv_timeout(Duration::from_millis(millis)) == Err(RecvTimeoutError::Timeout);
+            let waits =
+                move |millis| stopped.recv_timeout(Duration::from_millis(millis)) == Err(RecvTimeoutError::Timeout);
             let thread = thread::spawn(move || {
                 if waits(500) {
                     bar.set_draw_target(ProgressDrawTarget::stderr());

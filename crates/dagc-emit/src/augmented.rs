@@ -38,9 +38,11 @@ impl Augmented {
         }
 
         // Of equally long ways, the one along the first chain is the easiest to follow.
-        let longest = |nodes: &[NodeId]| nodes.iter().rev().copied().max_by_key(|&node| (right[node], chain[node] == Some(0)));
+        let longest =
+            |nodes: &[NodeId]| nodes.iter().rev().copied().max_by_key(|&node| (right[node], chain[node] == Some(0)));
         let sources: Vec<NodeId> = graph.nodes().filter(|&node| graph.predecessors(node).is_empty()).collect();
-        let longest_path: Vec<_> = std::iter::successors(longest(&sources), |&node| longest(graph.successors(node))).collect();
+        let longest_path: Vec<_> =
+            std::iter::successors(longest(&sources), |&node| longest(graph.successors(node))).collect();
         let length = right[longest_path[0]];
         let slack = graph.nodes().map(|node| length - start[node] - right[node]).collect();
         Augmented { graph, start, slack, chain, longest_path, length }
@@ -48,7 +50,8 @@ impl Augmented {
 
     /// The edges along the longest path, sorted.
     pub fn longest_edges(&self) -> Vec<Edge> {
-        let mut edges: Vec<Edge> = self.longest_path.windows(2).map(|pair| Edge { from: pair[0], to: pair[1] }).collect();
+        let mut edges: Vec<Edge> =
+            self.longest_path.windows(2).map(|pair| Edge { from: pair[0], to: pair[1] }).collect();
         edges.sort_unstable();
         edges
     }

@@ -20,15 +20,20 @@ pub fn explain(checked: &CheckedPlan, problem: &Problem) -> Explanation {
     match *problem {
         Problem::PathTooLong { task: id, ref path } => {
             let (task, length) = (&system.tasks[id], checked.plan().tasks[id].length);
-            let mut steps: Vec<String> =
-                path.iter().map(|&node| format!("{} ({})", task.nodes[node].name, show(task.nodes[node].wcet))).collect();
+            let mut steps: Vec<String> = path
+                .iter()
+                .map(|&node| format!("{} ({})", task.nodes[node].name, show(task.nodes[node].wcet)))
+                .collect();
             if steps.len() > MOST_PATH_NODES {
                 let hidden = MOST_PATH_NODES / 2..steps.len() - MOST_PATH_NODES / 2;
                 steps.splice(hidden.clone(), [format!("... {} more ...", hidden.len())]);
             }
             let (name, deadline) = (&task.name, show(task.deadline));
             Explanation {
-                message: format!("impossible: task `{name}` has a path of {}, past its deadline of {deadline}", show(length)),
+                message: format!(
+                    "impossible: task `{name}` has a path of {}, past its deadline of {deadline}",
+                    show(length)
+                ),
                 help: format!(
                     "the path is {}\nno number of cores helps: shorten it by {}, or allow {}",
                     steps.join(" -> "),
@@ -45,8 +50,15 @@ pub fn explain(checked: &CheckedPlan, problem: &Problem) -> Explanation {
                 Certainty::NotProven => format!("has a bound of {}", show(plan.bound.unwrap_or_default())),
             };
             Explanation {
-                message: format!("{}: on {cores}, task `{name}` {finding}, past its deadline of {due}", verdict(certainty)),
-                help: format!("give it {enough}, or {}{}", longer_deadline(system, id, deadline), hint(system, certainty)),
+                message: format!(
+                    "{}: on {cores}, task `{name}` {finding}, past its deadline of {due}",
+                    verdict(certainty)
+                ),
+                help: format!(
+                    "give it {enough}, or {}{}",
+                    longer_deadline(system, id, deadline),
+                    hint(system, certainty)
+                ),
             }
         }
         Problem::TooFewCores { needed, at_least, relief } => {
@@ -59,11 +71,24 @@ pub fn explain(checked: &CheckedPlan, problem: &Problem) -> Explanation {
             };
             let relief = relief.map(|Relief { task, cores, deadline }| {
                 let name = &system.tasks[task].name;
-                format!(", or give task `{name}` {}, which it meets on {cores}", longer_deadline(system, task, deadline))
+                format!(
+                    ", or give task `{name}` {}, which it meets on {cores}",
+                    longer_deadline(system, task, deadline)
+                )
             });
             Explanation {
-                message: format!("{}: {finding}, and platform `{}` has {}", verdict(certainty), system.platform.name, has.0),
-                help: format!("add {}{}{}", Cores(needed.0 - has.0), relief.unwrap_or_default(), hint(system, certainty)),
+                message: format!(
+                    "{}: {finding}, and platform `{}` has {}",
+                    verdict(certainty),
+                    system.platform.name,
+                    has.0
+                ),
+                help: format!(
+                    "add {}{}{}",
+                    Cores(needed.0 - has.0),
+                    relief.unwrap_or_default(),
+                    hint(system, certainty)
+                ),
             }
         }
     }

@@ -38,7 +38,8 @@ pub enum Emit {
 }
 
 /// Every kind, with its word on the command line.
-pub const KINDS: &[(&str, Emit)] = &[("dot", Emit::Dot), ("report", Emit::Report), ("json", Emit::Json), ("ir", Emit::Ir)];
+pub const KINDS: &[(&str, Emit)] =
+    &[("dot", Emit::Dot), ("report", Emit::Report), ("json", Emit::Json), ("ir", Emit::Ir)];
 
 /// What the back ends describe.
 #[derive(Clone, Copy)]

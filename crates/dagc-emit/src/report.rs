@@ -87,13 +87,18 @@ impl Report<'_> {
             ("multi-path", baselines.multi_path, plan.baseline_cores.multi_path),
         ];
         for (name, bound, cores) in rows {
-            table.row([name.to_owned(), unit.show(bound), cores.map_or("none would do".into(), |cores| cores.0.to_string())]);
+            table.row([
+                name.to_owned(),
+                unit.show(bound),
+                cores.map_or("none would do".into(), |cores| cores.0.to_string()),
+            ]);
         }
         table.row(["this plan".into(), unit.show(bound), own_cores]);
         self.table("  ", &table);
 
         let edges = &plan.added_edges;
-        self.lines.push(format!("  Added edges: {}", if edges.is_empty() { "none".into() } else { edges.len().to_string() }));
+        self.lines
+            .push(format!("  Added edges: {}", if edges.is_empty() { "none".into() } else { edges.len().to_string() }));
         let shown = if self.medium == Medium::Terminal { edges.len().min(MOST_EDGES_SHOWN) } else { edges.len() };
         self.lines.extend(edges[..shown].iter().map(|&edge| format!("    {}", task.show_edge(edge))));
         if shown < edges.len() {
@@ -132,7 +137,8 @@ pub(crate) fn overview(checked: &CheckedPlan) -> Table {
             Some(bound) if !plan.cpus.is_empty() => show(task.deadline - bound),
             _ => "-".into(),
         };
-        let (times, bound) = ([task.volume(), plan.length, task.deadline].map(show), plan.bound.map_or("-".into(), show));
+        let (times, bound) =
+            ([task.volume(), plan.length, task.deadline].map(show), plan.bound.map_or("-".into(), show));
         table.row([task.name.clone(), plan.class.name().into()].into_iter().chain(times).chain([cpus, bound, slack]));
     }
     table

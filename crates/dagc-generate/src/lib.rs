@@ -5,7 +5,9 @@
 mod range;
 mod shape;
 
-use dagc_ir::{Cores, Cpu, Graph, Load, Node, NodeId, Optimize, Platform, Random, Strategy, System, Task, Time, TimeUnit};
+use dagc_ir::{
+    Cores, Cpu, Graph, Load, Node, NodeId, Optimize, Platform, Random, Strategy, System, Task, Time, TimeUnit,
+};
 
 pub use range::{Fraction, Range};
 pub use shape::Shape;
@@ -45,9 +47,11 @@ impl Workload {
 
         let mut left = vec![Time::ZERO; count];
         for node in NodeId::range(count) {
-            left[node] = nodes[node].wcet + graph.predecessors(node).iter().map(|&earlier| left[earlier]).max().unwrap_or_default();
+            left[node] = nodes[node].wcet
+                + graph.predecessors(node).iter().map(|&earlier| left[earlier]).max().unwrap_or_default();
         }
-        let (length, volume) = (left.into_iter().max().unwrap_or_default(), nodes.iter().map(|node| node.wcet).sum::<Time>());
+        let (length, volume) =
+            (left.into_iter().max().unwrap_or_default(), nodes.iter().map(|node| node.wcet).sum::<Time>());
         let period = (length + Time(self.alpha.draw(random).of((volume - length).0))).max(Time(1));
         let (optimize, strategy) = (Optimize::default(), Strategy::default());
         Task { name: name.to_owned(), period, deadline: period, optimize, strategy, cores: None, nodes, graph }
@@ -59,7 +63,8 @@ impl Workload {
         let mut load = Load::default();
         load.add(u128::from(cores.0) * u128::from(Fraction::ONE.0 - share.0), Time(Fraction::ONE.0));
         (0..).map_while(move |index| {
-            let task = (index == 0 || load.compare(cores.0).is_lt()).then(|| self.task(&format!("t{index}"), random))?;
+            let task =
+                (index == 0 || load.compare(cores.0).is_lt()).then(|| self.task(&format!("t{index}"), random))?;
             load.add(task.volume().wide(), task.period);
             Some(task)
         })

@@ -20,6 +20,7 @@ mod overlay;
 mod parts;
 mod prune;
 mod residue;
+mod work;
 
 use dagc_ir::{Class, Cores, Effort, Plan, Strategy, System, Task, TaskPlan};
 use rayon::prelude::*;
@@ -27,12 +28,14 @@ use rayon::prelude::*;
 use baselines::Unchanged;
 use goal::{Goal, Proposal};
 use ir_text::IrText;
-pub use lengths::Dag;
 use lanes::lanes;
+pub use lengths::Dag;
 use long_paths::long_paths;
 use lower_bounds::LowerBounds;
 use parts::Parts;
 use prune::prune;
+pub use work::PROGRESS_PER_TASK;
+use work::{Stage, Work};
 
 /// How the passes run.
 #[derive(Clone, Copy, Default)]
@@ -41,8 +44,8 @@ pub struct Options<'a> {
     pub effort: Effort,
     /// Whether to describe the IR after each pass.
     pub describe: bool,
-    /// Called when a task is planned.
-    pub task_done: Option<&'a (dyn Fn() + Sync)>,
+    /// Hears of progress, which adds up to [`PROGRESS_PER_TASK`] for each task.
+    pub progress: Option<&'a (dyn Fn(u64) + Sync)>,
 }
 
 /// The result of the passes.
@@ -58,8 +61,7 @@ pub fn plan(system: &System, options: Options) -> Planned {
     let packing = light::pack(system);
     let planned = system.tasks.par_iter().zip(&packing.slots).map(|(task, slot)| {
         let mut ir = IrText::new(task, system.unit, options.describe);
-        let plan = plan_task(task, slot.as_ref(), options.effort, &mut ir);
-        options.task_done.inspect(|done| done());
+        let plan = plan_task(task, slot.as_ref(), &Work::new(options.effort, options.progress), &mut ir);
         (plan, ir.finish())
     });
     let (tasks, mut ir): (Vec<TaskPlan>, String) = planned.unzip();
@@ -72,16 +74,11 @@ pub fn plan(system: &System, options: Options) -> Planned {
 
 /// Plans a task on cores of its own, whatever its class. The plan has no CPUs.
 pub fn plan_alone(task: &Task, effort: Effort) -> TaskPlan {
-    plan_task(task, None, effort, &mut IrText::off(task))
-}
-
-pub fn tune(name: &str, default: u64) -> u64 {
-    static T: std::sync::OnceLock<[Option<u64>; 128]> = std::sync::OnceLock::new();
-    T.get_or_init(|| std::array::from_fn(|i| std::env::var(format!("T{}", i as u8 as char).replace(['\0', '='], "")).ok().and_then(|v| v.parse().ok())))[name.as_bytes()[0] as usize].unwrap_or(default)
+    plan_task(task, None, &Work::new(effort, None), &mut IrText::off(task))
 }
 
 /// The passes for one task, in order. A light task has a `slot` on the shared cores, and gets no edge.
-fn plan_task(task: &Task, slot: Option<&light::Slot>, effort: Effort, ir: &mut IrText) -> TaskPlan {
+fn plan_task(task: &Task, slot: Option<&light::Slot>, work: &Work, ir: &mut IrText) -> TaskPlan {
     ir.lowered();
     let dag = Dag::new(task);
     ir.normalised(&dag);
@@ -100,9 +97,9 @@ fn plan_task(task: &Task, slot: Option<&light::Slot>, effort: Effort, ir: &mut I
             return shown("long paths", long_paths(&dag, &goal, as_written, best));
         }
         best = shown("multi-path bound", goal.better(best, unchanged.multi_path_proposal(&goal)));
-        best = shown("lanes", lanes(&dag, &goal, &mut lower, best, effort));
+        best = shown("lanes", lanes(&dag, &goal, &mut lower, best, work));
         best = shown("long paths", long_paths(&dag, &goal, as_written, best));
-        shown("prune", prune(&dag, &goal, best, effort))
+        shown("prune", prune(&dag, &goal, best, work.effort))
     });
 
     let cores = slot.map(|slot| slot.cores).or(proposal.as_ref().map(|proposal| proposal.cores));
@@ -121,5 +118,6 @@ fn plan_task(task: &Task, slot: Option<&light::Slot>, effort: Effort, ir: &mut I
         baseline_cores: unchanged.cores(task.deadline),
     };
     ir.bounds(&plan);
+    work.report(Stage::Finish, 1, 1);
     plan
 }

@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use dagc_ir::{Chain, Edge, NodeId, Time};
 
 use crate::Dag;
-use crate::flow::{Arc, Flow, Vertex};
 use crate::bound::Term;
+use crate::flow::{Arc, Flow, Vertex};
 use crate::goal::{Goal, Proposal, Rank};
 use crate::overlay::Overlay;
 

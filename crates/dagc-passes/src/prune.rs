@@ -46,6 +46,7 @@ fn without_implied(dag: &Dag, added: &[Edge]) -> Vec<Edge> {
     let mut position = vec![NodeId::default(); order.len()];
     dag.graph.nodes().zip(&order).for_each(|(new, &old)| position[old] = new);
     let renumber = |edge: Edge| Edge { from: position[edge.from], to: position[edge.to] };
-    let reduced = reduce(&Graph::new(order.len(), dag.graph.edges().chain(added.iter().copied()).map(renumber).collect()));
+    let reduced =
+        reduce(&Graph::new(order.len(), dag.graph.edges().chain(added.iter().copied()).map(renumber).collect()));
     added.iter().copied().filter(|&edge| reduced.has_edge(renumber(edge))).collect()
 }

@@ -46,7 +46,8 @@ pub fn limits_below_length(system: &System, places: &Places) -> impl Iterator<It
         let Optimize::Limit(Some(limit)) = task.optimize else { return None };
         let length = (task.class() == Class::Heavy).then(|| Dag::new(task).length).filter(|&length| length > limit)?;
         let (limit, length) = (system.unit.show(limit), system.unit.show(length));
-        let message = format!("the limit of {limit} is below the longest path of task `{}`, which is {length}", task.name);
+        let message =
+            format!("the limit of {limit} is below the longest path of task `{}`, which is {length}", task.name);
         let place = origin.optimize.map_or(origin.name, |span| origin.at(span));
         let help = format!("added edges never shorten a path: use a limit of {length} or more, or `limit` alone");
         Some(Diagnostic::new(Code::LimitBelowLength, message).label(place, "no plan keeps this limit").help(help))

@@ -39,7 +39,8 @@ impl Driver {
         let lock = File::open(here).ok().filter(|handle| handle.lock().is_ok());
 
         let inputs: Vec<PathBuf> = self.inputs.iter().filter_map(|input| fs::canonicalize(input).ok()).collect();
-        let changed: Vec<&Output> = outputs.iter().filter(|output| !holds(&folder.join(&output.name), output)).collect();
+        let changed: Vec<&Output> =
+            outputs.iter().filter(|output| !holds(&folder.join(&output.name), output)).collect();
         for path in changed.iter().map(|output| folder.join(&output.name)) {
             if fs::canonicalize(&path).is_ok_and(|path| inputs.contains(&path)) {
                 let message = format!("the output `{}` would overwrite an input", path.display());
@@ -51,7 +52,8 @@ impl Driver {
         }
 
         // Under the lock, a staging folder can only be left from a run that was killed.
-        let staging = folder.join(if lock.is_some() { STAGING.into() } else { format!("{STAGING}-{}", std::process::id()) });
+        let staging =
+            folder.join(if lock.is_some() { STAGING.into() } else { format!("{STAGING}-{}", std::process::id()) });
         let _ = fs::remove_dir_all(&staging);
         if changed.is_empty() {
             return Ok(());

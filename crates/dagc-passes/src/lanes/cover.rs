@@ -43,7 +43,8 @@ impl Cover {
             let mut placed: Vec<(NodeId, Option<usize>)> = Vec::with_capacity(batch.len());
             for &node in batch.iter().filter(|&&node| dag.wcet[node] > Time::ZERO) {
                 let parents = dag.graph.predecessors(node);
-                let grandparents = parents.iter().take(4).flat_map(|&parent| dag.graph.predecessors(parent).iter().take(4));
+                let grandparents =
+                    parents.iter().take(4).flat_map(|&parent| dag.graph.predecessors(parent).iter().take(4));
                 let mut behind = parents.iter().chain(grandparents).filter_map(|&earlier| ends_lane[earlier]);
                 placed.push((node, behind.find(|lane| free.remove(lane))));
             }

@@ -90,7 +90,11 @@ impl<'a> Pass<'a> {
                     continue;
                 }
                 let prevails = |best: &(Time, _)| best.0.saturating_sub(loyalty) <= self.priority[next];
-                if loyalty > Time::ZERO && frees_core && dag.wcet[next] > Time::ZERO && self.ready.peek().is_none_or(prevails) {
+                if loyalty > Time::ZERO
+                    && frees_core
+                    && dag.wcet[next] > Time::ZERO
+                    && self.ready.peek().is_none_or(prevails)
+                {
                     frees_core = false;
                     running.push(Reverse((self.run(next, now), next)));
                 } else {

@@ -4,25 +4,29 @@
 //! at the price of an edge, and come back at any node that starts later. So the flow weighs the work that the chains
 //! hold against the edges that they need. The new edges allow new start times, and the two steps alternate.
 
-use dagc_ir::{Cores, Effort, NodeId, Random, Steps, Time};
+use dagc_ir::{Cores, NodeId, Random, Steps, Time};
 
 use super::cover::{Cover, Lane, by_start};
+use crate::Dag;
 use crate::flow::{Arc, Flow, Vertex};
 use crate::goal::{Goal, Proposal};
 use crate::multi_path::{SINK, SOURCE, entry, exit, node_arcs, node_at};
 use crate::overlay::Overlay;
-use crate::{Dag, tune};
+use crate::work::{Stage, Work};
 
+const ROUNDS: u64 = 9;
 /// The steps of all rounds. A large graph gets fewer rounds, or none.
 const STEPS: u64 = 30_000_000;
 
 /// Improves a proposal that came from a schedule with these starts.
-pub fn relink(dag: &Dag, goal: &Goal, mut best: Proposal, mut starts: Vec<Time>, effort: Effort, seed: u64) -> Proposal {
-    let (mut steps, mut random) = (Steps::new(effort.scale(STEPS)), Random::new(seed));
+pub fn relink(dag: &Dag, goal: &Goal, mut best: Proposal, mut starts: Vec<Time>, work: &Work, seed: u64) -> Proposal {
+    let (mut steps, mut random) = (Steps::new(work.effort.scale(STEPS)), Random::new(seed));
     let scale = Scale::new(dag);
-    let usual = scale.of(dag.volume) / dag.wcet.len() as i64;
-    let mut price = usual;
-    for round in 0..effort.scale(tune("R", 12)) {
+    // The price of an edge rises while the lanes that it gives still meet the aim, and falls when they do not.
+    let mut price = scale.of(dag.volume) / dag.wcet.len() as i64;
+    let rounds = work.effort.scale(ROUNDS);
+    for round in 0..rounds {
+        work.report(Stage::Relink, round, rounds);
         let cost = (8 * dag.wcet.len() + 2 * dag.size()).saturating_mul(best.cores.count());
         if !steps.spend(cost) {
             break;
@@ -35,10 +39,11 @@ pub fn relink(dag: &Dag, goal: &Goal, mut best: Proposal, mut starts: Vec<Time>,
         // Where the cores are free and some work is in no chain, a chain that is worth a core's slack saves one.
         let aim = if goal.cores.is_none() && round % 3 == 0 { goal.deadline } else { target };
         let spends_slack = round > 0 && target == goal.deadline;
-        let prices = Prices { edge: if spends_slack { price.max(1) } else { 1 }, chain: scale.of(aim.saturating_sub(horizon)) };
+        let prices =
+            Prices { edge: if spends_slack { price.max(1) } else { 1 }, chain: scale.of(aim.saturating_sub(horizon)) };
         let found = cheapest_lanes(dag, &starts, best.cores, scale, prices).propose(dag, goal);
         let meets = found.as_ref().is_some_and(|found| (found.cores, goal.target(found.bound)) <= (best.cores, target));
-        price = if meets { price.saturating_add(price / 2).min(scale.of(dag.volume)) } else { price / tune("P", 2) as i64 };
+        price = if meets { price.saturating_add(price / 2).min(scale.of(dag.volume)) } else { price / 2 };
         // An equal proposal is taken too, so that the next round starts somewhere new.
         let standing = |proposal: &Proposal| (proposal.cores, goal.target(proposal.bound), proposal.added.len());
         best = found.filter(|found| standing(found) <= standing(&best)).unwrap_or(best);
@@ -51,7 +56,7 @@ fn retime(dag: &Dag, proposal: &Proposal, latest: Time, random: &mut Random) -> 
     let overlay = Overlay::new(dag, &proposal.added);
     let (left, right) = (overlay.left(), overlay.right());
     let length = left.iter().copied().max().unwrap_or_default();
-    let horizon = length + Time(random.between(0, (latest - length).0) >> random.index(tune("S", 3) as usize));
+    let horizon = length + Time(random.between(0, (latest - length).0) >> random.index(3));
     let lateness = random.between(0, 2);
     let start = |node: NodeId| {
         let (early, late) = (left[node] - dag.wcet[node], length - right[node]);

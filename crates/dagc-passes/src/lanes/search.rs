@@ -11,8 +11,13 @@ use super::list::{Pass, Schedule};
 use crate::Dag;
 use crate::lengths::Direction;
 use crate::lower_bounds::LowerBounds;
-use crate::tune;
+use crate::work::{Stage, Work};
 
+/// The steps of one search at the usual effort, and how many more it gets for each node and edge.
+const STEPS: u64 = 600_000;
+const STEPS_PER_SIZE: u64 = 40;
+/// The steps that a pass costs beside its nodes and edges.
+const PASS_OVERHEAD: usize = 30;
 /// The passes of each walk in the first round. They double up to the most.
 const FIRST_ROUND: usize = 2;
 const LONGEST_ROUND: usize = 64;
@@ -40,8 +45,10 @@ impl<'a> Search<'a> {
     }
 
     /// Searches until the schedule is within `enough` or meets its lower bound, or the steps run out.
-    pub fn shorten(&mut self, enough: Time, steps: &mut Steps) {
-        let mut passes = FIRST_ROUND;
+    pub fn shorten(&mut self, enough: Time, work: &Work) {
+        let size: usize = self.walks.iter().map(|pair| pair[0].part.size()).sum();
+        let budget = work.effort.scale(STEPS + STEPS_PER_SIZE * size as u64);
+        let (mut steps, mut passes) = (Steps::new(budget), FIRST_ROUND);
         while self.length() > enough {
             let is_open = |pair: &&mut [Walk; 2]| leader(pair).best.length > pair[0].floor;
             let open: Vec<&mut Walk> = self.walks.iter_mut().filter(is_open).flatten().collect();
@@ -52,6 +59,7 @@ impl<'a> Search<'a> {
             }
             steps.spend(passes * cost);
             open.into_par_iter().for_each(|walk| walk.advance(passes));
+            work.report(Stage::Search, budget - steps.left(), budget);
             passes = LONGEST_ROUND.min(2 * passes);
         }
     }
@@ -72,9 +80,6 @@ impl<'a> Search<'a> {
         starts
     }
 }
-
-/// The steps that a pass costs beside its nodes and edges.
-const PASS_OVERHEAD: usize = 30;
 
 fn leader<'w, 'a>([first, second]: &'w [Walk<'a>; 2]) -> &'w Walk<'a> {
     if second.best.length < first.best.length { second } else { first }
@@ -98,29 +103,33 @@ impl<'a> Walk<'a> {
 
     fn advance(&mut self, passes: usize) {
         let Walk { part, cores, floor, random, current, best } = self;
-        let mean = part.volume.0.div_ceil(part.wcet.len() as u64);
-        let mut priority = Vec::with_capacity(part.wcet.len());
+        // The finish times are spread out first, so that there is room to shake even WCETs of 1.
+        let spread = (Time::MAX.0 / 8 / part.volume.0).clamp(1, 16);
+        let (count, mean) = (part.wcet.len(), part.volume.0.div_ceil(part.wcet.len() as u64));
+        let mut priority = Vec::with_capacity(count);
         for _ in 0..passes {
             if best.length == *floor {
                 return;
             }
-            // The finish times are spread out first, so that there is room to shake even WCETs of 1.
-            let spread = (Time::MAX.0 / 8 / part.volume.0).clamp(1, 16);
-            let shake = (mean.saturating_mul(spread).saturating_mul(tune("A", 4)) / 2) >> random.index(tune("B", 5) as usize);
-            let few = random.index(100) < tune("F", 50) as usize;
-            let share = if few { tune("G", 4) as usize } else { usize::MAX };
             priority.clear();
-            priority.extend(current.finish.iter().map(|finish| {
-                let noise = if !few || random.index(part.wcet.len()) < share { random.between(0, if few { mean.saturating_mul(spread).saturating_mul(tune("H", 2)) } else { shake }) } else { 0 };
-                Time((finish.0 * spread).saturating_add(noise).min(u64::MAX - 1))
-            }));
+            priority.extend(current.finish.iter().map(|finish| Time(finish.0 * spread)));
+            // Either all nodes move a little, or a few move far.
+            if random.index(2) == 0 {
+                let most = (mean * spread) >> random.index(5);
+                priority.iter_mut().for_each(|time| *time += Time(random.between(0, most)));
+            } else {
+                for _ in 0..random.between(2, 6) {
+                    let time = &mut priority[random.index(count)].0;
+                    *time = time.saturating_add(random.between(0, 2 * mean * spread)).min(u64::MAX - 1);
+                }
+            }
             let pass = Pass::new(part, *cores, current.direction.reversed(), &priority);
-            let next = if random.index(100) < tune("C", 50) as usize { pass.greedy(Time::ZERO) } else { pass.patient() };
+            let next = if random.index(2) == 0 { pass.greedy(Time::ZERO) } else { pass.patient() };
             if next.length < best.length {
                 best.clone_from(&next);
             }
-            let tolerance = random.between(0, mean.saturating_mul(tune("D", 25)) / 100);
-            if next.length.0 <= current.length.0.saturating_add(tolerance) {
+            // A slightly longer schedule is followed too, which leads out of dead ends.
+            if next.length <= current.length + Time(random.between(0, mean / 4)) {
                 *current = next;
             }
         }

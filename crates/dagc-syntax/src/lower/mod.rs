@@ -129,7 +129,8 @@ pub fn lower(sources: &Sources, files: &[File], overrides: &Overrides, diagnosti
     }
     let platform = platform?;
     let system = System { unit: unit?, platform: platform.platform, tasks };
-    (!diagnostics.has_errors()).then_some(Spec { system, places: Places { platform_cores: platform.cores, tasks: origins } })
+    (!diagnostics.has_errors())
+        .then_some(Spec { system, places: Places { platform_cores: platform.cores, tasks: origins } })
 }
 
 /// A bare number in the override means what it would in the first file.

@@ -24,7 +24,8 @@ pub fn parse(sources: &Sources, id: FileId, diagnostics: &mut Diagnostics) -> Fi
 
 fn parse_with(sources: &Sources, id: FileId, short_cut: bool, diagnostics: &mut Diagnostics) -> File {
     let file = File { id, settings: vec![], blocks: vec![], comments: vec![], broken: false };
-    let mut parser = Parser { text: &sources[id].text, offset: 0, file, open: None, nodes: 0, arrows: 0, copied: 0, diagnostics };
+    let mut parser =
+        Parser { text: &sources[id].text, offset: 0, file, open: None, nodes: 0, arrows: 0, copied: 0, diagnostics };
     while short_cut.then(|| parser.plain_statement()).flatten().unwrap_or_else(|| parser.statement()) {}
     parser.close(parser.text.len());
     parser.file
@@ -65,7 +66,8 @@ impl Parser<'_> {
     fn plain_statement(&mut self) -> Option<bool> {
         let task = self.open.as_mut().filter(|block| block.kind == BlockKind::Task)?;
         let taken = plain::statement(self.text, self.offset, task)?;
-        (self.offset, self.nodes, self.arrows) = (taken.span.end(), self.nodes + taken.nodes, self.arrows + taken.arrows);
+        (self.offset, self.nodes, self.arrows) =
+            (taken.span.end(), self.nodes + taken.nodes, self.arrows + taken.arrows);
         Some(self.is_within_limits(taken.span))
     }
 
@@ -191,9 +193,13 @@ mod tests {
         let intruders = ["\n", " ", "{", "}", "_", "é", "1", ",", "->", ":", "[", ".", ";", "//", "x"];
         let mut random = Random::new(0);
         for _ in 0..20_000 {
-            let mut text: String = (0..3).map(|_| format!("{}\n", statements[random.index(statements.len())])).collect();
+            let mut text: String =
+                (0..3).map(|_| format!("{}\n", statements[random.index(statements.len())])).collect();
             for _ in 0..random.index(3) {
-                text.insert_str(text.floor_char_boundary(random.index(text.len())), intruders[random.index(intruders.len())]);
+                text.insert_str(
+                    text.floor_char_boundary(random.index(text.len())),
+                    intruders[random.index(intruders.len())],
+                );
             }
             let mut sources = Sources::default();
             let id = sources.add_text("", format!("task t {{\n{text}}}"));
