@@ -1,6 +1,7 @@
 //! What the tests and the benchmarks share.
 
 pub mod brute_force;
+pub mod fuzz;
 pub mod paper;
 pub mod process;
 pub mod small;

@@ -5,7 +5,9 @@
 
 mod build;
 mod options;
+mod simulate;
 mod terminal;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -37,6 +39,10 @@ enum Command {
     Build(build::Build),
     /// Compile specs and print the report, without writing a file
     Check(build::Check),
+    /// Check a saved plan against the specs, without running any optimiser
+    Verify(verify::Verify),
+    /// Simulate the plan, with and without its added edges
+    Simulate(simulate::Simulate),
 }
 
 fn main() -> ExitCode {
@@ -46,6 +52,8 @@ fn main() -> ExitCode {
     let _: Option<()> = match command {
         Command::Build(command) => command.run(&mut driver),
         Command::Check(command) => command.run(&mut driver),
+        Command::Verify(command) => command.run(&mut driver),
+        Command::Simulate(command) => command.run(&mut driver),
     };
     let (messages, status) = driver.finish(message_format.into());
     terminal::print_error(&messages);

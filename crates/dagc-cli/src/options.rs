@@ -50,11 +50,17 @@ pub struct Planning {
     /// Multiply the steps that the search may take, by a factor from 0 to 10000
     #[arg(long, value_name = "FACTOR", default_value = "1")]
     effort: Effort,
+    /// Keep the added edges and CPUs of a reviewed plan, and only recompute its bounds
+    #[arg(long, value_name = "FILE")]
+    plan: Option<PathBuf>,
 }
 
 impl Planning {
     pub fn compile(&self, driver: &mut Driver, describe: bool) -> Option<Compiled> {
         let spec = self.specs.load(driver)?;
+        if let Some(plan) = &self.plan {
+            return driver.reuse(spec, &Input::from_argument(plan));
+        }
         let progress = terminal::Progress::new("planning", spec.system.tasks.len() as u64 * PROGRESS_PER_TASK);
         driver
             .compile(spec, Options { effort: self.effort, describe, progress: Some(&|steps| progress.advance(steps)) })

@@ -61,6 +61,10 @@ pub fn explain(checked: &CheckedPlan, problem: &Problem) -> Explanation {
                 ),
             }
         }
+        Problem::Outgrown { ref finding, ref changes, .. } => Explanation {
+            message: format!("not proven: the reviewed plan no longer suffices: {finding}"),
+            help: if changes.is_empty() { "no time differs from the plan's".into() } else { changes.join("\n") },
+        },
         Problem::TooFewCores { needed, at_least, relief } => {
             let has = system.platform.cores();
             let certainty = if at_least > has { Certainty::Impossible } else { Certainty::NotProven };

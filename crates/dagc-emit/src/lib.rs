@@ -10,6 +10,7 @@ mod markup;
 mod palette;
 mod report;
 mod table;
+mod trace;
 
 use std::collections::BTreeSet;
 
@@ -22,6 +23,7 @@ pub use explain::{Explanation, crowded_cores, explain};
 pub use json::{plan_json, to_json};
 pub use report::{Medium, report};
 pub use table::Table;
+pub use trace::trace_json;
 
 /// A kind of output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -160,6 +160,7 @@ pub(crate) fn cores_standing(task: &Task, plan: &TaskPlan) -> String {
     let (cores, least) = (plan.cores.unwrap_or(Cores::ONE).0, plan.cores_lower_bound.unwrap_or(Cores::ONE).0);
     match task.cores {
         Some(_) => format!("{cores}, fixed by the spec; the deadline takes at least {least}"),
+        None if cores < least => format!("{cores}, but the deadline takes at least {least}"),
         None if cores == least => format!("{cores}, optimal"),
         None => format!("{cores}, at most {} above the fewest possible", cores - least),
     }

@@ -14,6 +14,7 @@ mod random;
 mod steps;
 mod task;
 mod time;
+mod trace;
 
 pub use graph::{Edge, Graph};
 pub use ids::{Cores, Cpu, NodeId, TaskId};
@@ -25,3 +26,4 @@ pub use random::Random;
 pub use steps::{Effort, Steps};
 pub use task::{Node, Optimize, Sporadic, Strategy, System, Task};
 pub use time::{Time, TimeUnit};
+pub use trace::Slice;

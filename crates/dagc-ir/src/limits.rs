@@ -12,3 +12,5 @@ pub const CORES: u32 = 4096;
 pub const CPU_NUMBER: u32 = 65_535;
 /// Characters in a name. It bounds what an array's expansion can cost.
 pub const NAME_CHARS: usize = 1024;
+/// Bytes of a plan file, which spells out what a spec can abbreviate.
+pub const PLAN_BYTES: u64 = 2048 << 20;

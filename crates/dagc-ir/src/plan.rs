@@ -67,6 +67,7 @@ pub struct TaskPlan {
 
 /// The two kinds of task in federated scheduling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Class {
     /// Runs in parallel on cores of its own.
@@ -87,6 +88,7 @@ impl Class {
 
 /// One figure for each published bound that adds no edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Baselines<T> {
     /// From the longest path alone.
     pub graham: T,
@@ -136,6 +138,15 @@ pub enum Problem {
         at_least: Cores,
         /// A deadline that would make the system fit, if one was found.
         relief: Option<Relief>,
+    },
+    /// The edges and CPUs of a reviewed plan no longer suffice.
+    Outgrown {
+        /// The task, or the first of those that share a core.
+        task: TaskId,
+        /// What fails.
+        finding: String,
+        /// How the times have changed since the plan was saved.
+        changes: Vec<String>,
     },
 }
 

@@ -14,8 +14,16 @@ pub const FORMAT: u64 = 1;
 /// A name, borrowed while a plan is written.
 pub type Name<'a> = Cow<'a, str>;
 
+/// The one field that every format has, and that says how to read the rest.
+#[derive(Deserialize)]
+pub struct Header {
+    /// The version of the file format.
+    pub format: u64,
+}
+
 /// A dagc plan: added edges, a core allocation, and the evidence that every deadline holds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct PlanFile<'a> {
     /// The version of this file format.
     pub format: u64,
@@ -31,6 +39,7 @@ pub struct PlanFile<'a> {
 
 /// The platform that a plan is for.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct PlatformEntry<'a> {
     /// Its name in the spec.
     pub name: Name<'a>,
@@ -42,6 +51,7 @@ pub struct PlatformEntry<'a> {
 
 /// The plan for one task.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct TaskEntry<'a> {
     /// Its name in the spec.
     pub name: Name<'a>,
@@ -83,6 +93,7 @@ pub struct TaskEntry<'a> {
 
 /// One node.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct NodeEntry<'a> {
     /// Its name in the spec.
     pub name: Name<'a>,

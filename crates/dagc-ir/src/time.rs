@@ -80,6 +80,7 @@ impl Sum for Time {
 
 /// What a [`Time`] of 1 means in a system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub enum TimeUnit {
     /// Nanoseconds.
     #[serde(rename = "ns")]
@@ -90,6 +91,12 @@ pub enum TimeUnit {
 }
 
 impl TimeUnit {
+    /// A measured time, rounded up to four digits. Ticks stay exact.
+    pub fn show_roughly(self, time: Time) -> String {
+        let grain = if self == TimeUnit::Tick { 1 } else { 10_u64.pow(time.0.max(1).ilog10().saturating_sub(3)) };
+        self.show(Time(time.0.div_ceil(grain).saturating_mul(grain)))
+    }
+
     /// The time as a spec would write it, exactly, in the largest unit that leaves a whole part.
     pub fn show(self, time: Time) -> String {
         if self == TimeUnit::Tick {

@@ -116,7 +116,8 @@ impl<'a> IrText<'a> {
     }
 }
 
-pub fn allocation(system: &System, plan: &Plan) -> String {
+/// The IR after the last pass.
+pub fn describe_allocation(system: &System, plan: &Plan) -> String {
     let mut text = format!("== platform {}: after allocation ==\n", system.platform.name);
     for (task, plan) in system.tasks.iter().zip(&plan.tasks) {
         let bound = plan.bound.map_or("none".into(), |bound| system.unit.show(bound));

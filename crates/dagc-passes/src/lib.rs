@@ -6,6 +6,7 @@ pub mod add_edges;
 mod allocate;
 mod baselines;
 mod bound;
+mod figures;
 mod flow;
 mod goal;
 mod ir_text;
@@ -22,12 +23,15 @@ mod prune;
 mod residue;
 mod work;
 
-use dagc_ir::{Class, Cores, Effort, Plan, Strategy, System, Task, TaskPlan};
+use dagc_ir::{Class, Effort, Plan, Strategy, System, Task, TaskPlan};
 use rayon::prelude::*;
 
 use baselines::Unchanged;
+use figures::measure;
+pub use figures::{better_chains, figures};
 use goal::{Goal, Proposal};
 use ir_text::IrText;
+pub use ir_text::describe_allocation;
 use lanes::lanes;
 pub use lengths::Dag;
 use long_paths::long_paths;
@@ -67,7 +71,7 @@ pub fn plan(system: &System, options: Options) -> Planned {
     let (tasks, mut ir): (Vec<TaskPlan>, String) = planned.unzip();
     let plan = allocate::allocate(system, tasks, &packing, &|task| plan_alone(task, options.effort));
     if options.describe {
-        ir += &ir_text::allocation(system, &plan);
+        ir += &describe_allocation(system, &plan);
     }
     Planned { plan, ir }
 }
@@ -103,20 +107,14 @@ fn plan_task(task: &Task, slot: Option<&light::Slot>, work: &Work, ir: &mut IrTe
     });
 
     let cores = slot.map(|slot| slot.cores).or(proposal.as_ref().map(|proposal| proposal.cores));
-    let plan = TaskPlan {
-        class: if slot.is_some() { Class::Light } else { Class::Heavy },
-        length: dag.length,
-        added_edges: proposal.as_ref().map(|proposal| dag.task_edges(&proposal.added)).unwrap_or_default(),
-        chains: proposal.iter().flat_map(|proposal| &proposal.chains).map(|chain| dag.task_nodes(chain)).collect(),
-        order: if slot.is_some() { dag.original.clone() } else { Vec::new() },
-        cores,
-        cpus: Vec::new(),
-        bound: slot.map(|slot| slot.bound).or(proposal.map(|Proposal { bound, .. }| bound)),
-        lower_bound: cores.map_or(dag.length, |cores| lower.response(cores)),
-        cores_lower_bound: if slot.is_some() { Some(Cores::ONE) } else { lower.cores(task.deadline) },
-        baselines: cores.map(|cores| unchanged.bounds(cores)),
-        baseline_cores: unchanged.cores(task.deadline),
-    };
+    let mut plan = measure(task, &dag, cores, &mut lower, &mut unchanged);
+    if let Some(slot) = slot {
+        (plan.class, plan.order, plan.bound) = (Class::Light, dag.original.clone(), Some(slot.bound));
+    }
+    if let Some(Proposal { added, chains, bound, .. }) = proposal {
+        (plan.added_edges, plan.bound) = (dag.task_edges(&added), Some(bound));
+        plan.chains = chains.iter().map(|chain| dag.task_nodes(chain)).collect();
+    }
     ir.bounds(&plan);
     work.report(Stage::Finish, 1, 1);
     plan

@@ -61,6 +61,8 @@ codes! {
     Platform = "E018",
     /// An explicit limit is shorter than the longest path.
     LimitBelowLength = "E019",
+    /// A plan file is malformed, or has an unknown format.
+    BadPlan = "E020",
     /// A path is longer than the deadline.
     PathTooLong = "E101",
     /// A task misses its deadline on the cores that the spec fixes.
@@ -69,6 +71,14 @@ codes! {
     TooFewCores = "E103",
     /// A plan fails its check.
     PlanRefused = "E104",
+    /// A reviewed plan no longer suffices.
+    PlanOutgrown = "E105",
+    /// A simulated response passed its bound.
+    BoundPassed = "E106",
     /// A file was read as Windows-1252.
     LegacyEncoding = "W001",
+    /// A saved plan has edges that the task's mode would not add.
+    PlanPastMode = "W002",
+    /// An output was not written, since it is the reviewed plan.
+    PlanKept = "W003",
 }

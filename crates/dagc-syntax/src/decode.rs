@@ -12,6 +12,11 @@ pub enum Finding {
     Binary(usize),
 }
 
+/// The text of a file whose own reader will object to anything that is wrong with it.
+pub fn decode_text(bytes: Vec<u8>) -> String {
+    decode(bytes).0
+}
+
 /// The text, with every line ending in `\n` and without a byte-order mark.
 pub fn decode(bytes: Vec<u8>) -> (String, Option<Finding>) {
     let marked = Encoding::for_bom(&bytes).or(match bytes[..] {

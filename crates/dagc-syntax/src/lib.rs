@@ -14,6 +14,7 @@ mod suggest;
 pub mod tree;
 
 pub use code::Code;
+pub use decode::decode_text;
 pub use diagnostic::{Diagnostic, Diagnostics, Label, Severity};
 pub use parse::{is_name, parse};
 pub use print::{print_platform, print_system, print_task, quote};

@@ -107,6 +107,17 @@ impl Source {
         Span::new(offset, offset + width)
     }
 
+    /// What serde_json found wrong with this text, and where.
+    pub fn json_error(&self, error: &serde_json::Error) -> (String, Span) {
+        let line = self.line(error.line());
+        let offset = self.text.floor_char_boundary((line.start() + error.column().saturating_sub(1)).min(line.end()));
+        let reason = error.to_string();
+        (
+            reason.rsplit_once(" at line ").map_or(&*reason, |(reason, _)| reason).chars().take(200).collect(),
+            self.character(offset),
+        )
+    }
+
     fn line_starts(&self) -> &[u32] {
         let after_line_ends = self.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         self.line_starts.get_or_init(|| std::iter::once(0).chain(after_line_ends).collect())
@@ -121,8 +132,7 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// Checks that a file of this size would stay within the source limit, so that it need not be read to be refused.
-    pub fn admit(&self, name: &str, bytes: u64) -> Result<(), Diagnostic> {
+    fn admit(&self, name: &str, bytes: u64) -> Result<(), Diagnostic> {
         if self.bytes.saturating_add(bytes) <= limits::SOURCE_BYTES {
             return Ok(());
         }

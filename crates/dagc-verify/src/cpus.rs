@@ -13,7 +13,7 @@ pub fn check_own(system: &System, task: &Task, plan: &TaskPlan) -> Result<(), St
         require!(exists, "CPU {cpu} does not exist: platform `{}` has {}", platform.name, cpu_list(&platform.cpus));
     }
     for pair in plan.cpus.windows(2) {
-        require!(pair[0] < pair[1], "its CPUs are not distinct and ascending: {} follows {}", pair[1], pair[0]);
+        require!(pair[0] < pair[1], "its CPUs are not distinct: it has CPU {} twice", pair[1]);
     }
     let held = Cores::new(plan.cpus.len());
     let assumed = plan.cores.unwrap_or(Cores(0));

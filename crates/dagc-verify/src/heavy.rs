@@ -13,13 +13,17 @@ pub fn check(task: &Task, plan: &TaskPlan, unit: TimeUnit) -> Result<(), String>
         require!(plan.added_edges.is_empty() && plan.chains.is_empty(), "it has no bound, but added edges or chains");
         return Ok(());
     };
-    let (bound, length) = bound(task, &plan.added_edges, &plan.chains, cores)?;
+    let bound = bound(task, &plan.added_edges, &plan.chains, cores)?;
     require!(
         bound <= claimed,
         "its chains give a bound of {} on {cores}, not {}",
         unit.show(bound),
         unit.show(claimed)
     );
+    Ok(())
+}
+
+pub fn check_mode(task: &Task, plan: &TaskPlan, unit: TimeUnit) -> Result<(), String> {
     let limit = match task.optimize {
         Optimize::None => {
             require!(plan.added_edges.is_empty(), "it has added edges under `optimize: none`");
@@ -28,6 +32,7 @@ pub fn check(task: &Task, plan: &TaskPlan, unit: TimeUnit) -> Result<(), String>
         Optimize::Limit(limit) => limit.unwrap_or_default().max(plan.length),
         Optimize::Deadline | Optimize::Latency => return Ok(()),
     };
+    let length = Ordered::new(task, &task.graph.with_edges(&plan.added_edges)).map_err(|_| "it has a cycle")?.length();
     require!(
         length <= limit,
         "its added edges make a path of {}, past its limit of {}",
@@ -37,8 +42,8 @@ pub fn check(task: &Task, plan: &TaskPlan, unit: TimeUnit) -> Result<(), String>
     Ok(())
 }
 
-/// The bound that the chains prove, and the longest path with the added edges.
-pub fn bound(task: &Task, added: &[Edge], chains: &[Chain], cores: Cores) -> Result<(Time, Time), String> {
+/// The bound that the chains prove.
+pub fn bound(task: &Task, added: &[Edge], chains: &[Chain], cores: Cores) -> Result<Time, String> {
     let name = |node: NodeId| &task.nodes[node].name;
     let mut named = added.iter().flat_map(|edge| [edge.from, edge.to]).chain(chains.iter().flatten().copied());
     require!(named.all(|node| node.index() < task.nodes.len()), "an added edge or a chain names no node of the task");
@@ -68,5 +73,5 @@ pub fn bound(task: &Task, added: &[Edge], chains: &[Chain], cores: Cores) -> Res
             lowest = lowest.min(length + outside.div_ceil(cores.0 - before as u64));
         }
     }
-    Ok((lowest, length))
+    Ok(lowest)
 }

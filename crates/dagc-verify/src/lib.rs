@@ -10,10 +10,15 @@ mod figures;
 mod heavy;
 mod light;
 mod order;
+pub mod saved;
+pub mod simulate;
 
 use std::fmt;
 
 use dagc_ir::{Class, Plan, System, Task, TaskPlan};
+
+pub use heavy::bound as heavy_bound;
+pub use light::group_bounds as light_bounds;
 
 /// A system with a plan whose every claim has been checked. Only [`check`] makes one.
 #[derive(Clone, Debug)]
@@ -36,6 +41,13 @@ impl CheckedPlan {
     /// Whether every task has its CPUs and meets its deadline.
     pub fn is_schedulable(&self) -> bool {
         self.plan.problems.is_empty()
+    }
+
+    /// The tasks whose added edges are sound, but go further than their `optimize:` allows.
+    pub fn mode_refusals(&self) -> impl Iterator<Item = Refusal> {
+        self.tasks().filter_map(|(task, plan)| {
+            Some(Refusal::about(task, heavy::check_mode(task, plan, self.system.unit).err()?))
+        })
     }
 
     /// Each task with its part of the plan.
@@ -105,9 +117,9 @@ pub fn check(system: System, plan: Plan) -> Result<CheckedPlan, Vec<Refusal>> {
 }
 
 fn check_task(system: &System, task: &Task, plan: &TaskPlan, claims_schedulable: bool) -> Result<(), String> {
-    let (class, show) = (task.class(), |time| system.unit.show(time));
-    require!(plan.class == class, "the plan calls it {}, but it is {}", plan.class.name(), class.name());
-    match class {
+    // Either class is sound if its own test passes, so a reviewed plan outlives a WCET that crosses the line.
+    let show = |time| system.unit.show(time);
+    match plan.class {
         Class::Heavy => heavy::check(task, plan, system.unit)?,
         Class::Light => light::check_order(task, plan)?,
     }

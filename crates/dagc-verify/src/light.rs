@@ -15,6 +15,7 @@ const FARTHEST: u128 = 1 << 100;
 
 pub fn check_order(task: &Task, plan: &TaskPlan) -> Result<(), String> {
     require!(plan.added_edges.is_empty() && plan.chains.is_empty(), "it is light, but has added edges or chains");
+    require!(task.cores.is_none(), "it is light, but the spec gives it cores of its own");
     require!(plan.bound.is_some_and(|bound| bound >= task.volume()), "its bound does not cover its own work");
     let mut done = vec![false; task.nodes.len()];
     for &node in &plan.order {
@@ -48,10 +49,12 @@ pub fn group_bounds(system: &System, cpus: &[Cpu], mut ids: Vec<TaskId>) -> Resu
     let tasks: Vec<Sporadic> = ids.iter().map(|&id| system.tasks[id].sequential()).collect();
     let (cores, policy) = (cpus.len() as u64, system.platform.light);
     let load: Load = tasks.iter().map(|task| (task.wcet, task.period)).collect();
-    let bounds = if load.compare(cores).is_gt() {
+    let bounds = if load.compare(cores).is_gt() || tasks.iter().any(|task| task.wcet > task.deadline) {
         None
     } else if tasks.len() <= cpus.len() {
         Some(tasks.iter().map(|task| task.wcet).collect())
+    } else if cores > 1 && policy != LightPolicy::GlobalEdf {
+        None
     } else if policy == LightPolicy::PartitionedDm {
         // A deadline is at most a period, so counting a task's own jobs among the others counts exactly one.
         let response = |count: usize| idle_again(&tasks[..count], tasks[count - 1].deadline.wide());

@@ -7,7 +7,7 @@ pub struct Ordered<'a> {
     graph: &'a Graph,
     /// When the search left each node. An ancestor is always left later than its descendants.
     left_at: Vec<usize>,
-    to_end: Vec<Time>,
+    pub to_end: Vec<Time>,
     /// The last question about ancestry that reached each node.
     seen_by: Vec<usize>,
     questions: usize,

@@ -33,6 +33,7 @@ pub fn problems(checked: &CheckedPlan, places: &Places) -> impl Iterator<Item = 
                 let cores = origin.cores.map_or(origin.name, |span| origin.at(span));
                 error(Code::DeadlineMissed).label(cores, "too few").label(origin.at(origin.deadline), "the deadline")
             }
+            Problem::Outgrown { task, .. } => error(Code::PlanOutgrown).label(places.tasks[*task].name, "this task"),
             Problem::TooFewCores { .. } => {
                 places.platform_cores.into_iter().fold(error(Code::TooFewCores), |error, at| error.label(at, "too few"))
             }

@@ -2,6 +2,7 @@
 
 mod findings;
 mod read;
+mod reviewed;
 mod write;
 
 use std::path::PathBuf;
@@ -45,6 +46,8 @@ pub struct Driver {
     pub diagnostics: Diagnostics,
     /// The files that were read, which no output may replace.
     inputs: Vec<PathBuf>,
+    /// The one of them that is a saved plan.
+    reviewed: Option<PathBuf>,
 }
 
 impl Driver {
@@ -63,7 +66,11 @@ impl Driver {
         let Spec { system, places } = spec;
         self.check_limits(&system, &places)?;
         let planned = dagc_passes::plan(&system, options);
-        let checked = dagc_verify::check(system, planned.plan).map_err(|refusals| {
+        let checked = dagc_verify::check(system, planned.plan).and_then(|checked| {
+            let refusals: Vec<_> = checked.mode_refusals().collect();
+            if refusals.is_empty() { Ok(checked) } else { Err(refusals) }
+        });
+        let checked = checked.map_err(|refusals| {
             for refusal in refusals {
                 let error = Diagnostic::new(Code::PlanRefused, format!("dagc's own plan fails its check: {refusal}"));
                 self.diagnostics.push(error.help("this is a bug in dagc; please report it with the spec"));

@@ -49,27 +49,39 @@ impl Input {
 impl Driver {
     /// Reads and decodes an input.
     pub fn read_text(&mut self, input: &Input) -> Option<FileId> {
-        let bytes = self.read_bytes(input)?;
+        let bytes = self.read_bytes(input, limits::SOURCE_BYTES)?;
         self.sources.add(&input.name(), bytes, &mut self.diagnostics)
     }
 
     /// Reads an input. It stops one byte past the limit, since a pipe or a device does not tell its size.
-    pub fn read_bytes(&mut self, input: &Input) -> Option<Vec<u8>> {
+    pub(super) fn read_bytes(&mut self, input: &Input, limit: u64) -> Option<Vec<u8>> {
         let name = input.name();
         let failed = |error: io::Error| Diagnostic::new(Code::Io, format!("cannot read `{name}`: {error}"));
+        let admit = |bytes: u64| {
+            let error = Diagnostic::new(Code::Limit, format!("`{name}` passes the limit of {} MB", limit >> 20));
+            if bytes <= limit {
+                Ok(())
+            } else {
+                Err(error.help("arrays and groups in edges make a large spec much shorter"))
+            }
+        };
         let reader: Box<dyn Read> = match input {
             Input::Text { text, .. } => Box::new(text.as_bytes()),
-            Input::Stdin => Box::new(io::stdin()),
+            Input::Stdin => {
+                // If it is redirected from a file, this leads there.
+                self.inputs.push("/dev/stdin".into());
+                Box::new(io::stdin())
+            }
             Input::File(path) => {
                 let file = self.diagnostics.keep(File::open(path).map_err(failed))?;
-                self.diagnostics.keep(self.sources.admit(&name, file.metadata().map_or(0, |about| about.len())))?;
+                self.diagnostics.keep(admit(file.metadata().map_or(0, |about| about.len())))?;
                 self.inputs.push(path.clone());
                 Box::new(file)
             }
         };
         let mut bytes = Vec::new();
-        self.diagnostics.keep(reader.take(limits::SOURCE_BYTES + 1).read_to_end(&mut bytes).map_err(failed))?;
-        self.diagnostics.keep(self.sources.admit(&name, bytes.len() as u64))?;
+        self.diagnostics.keep(reader.take(limit + 1).read_to_end(&mut bytes).map_err(failed))?;
+        self.diagnostics.keep(admit(bytes.len() as u64))?;
         Some(bytes)
     }
 }

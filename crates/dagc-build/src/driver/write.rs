@@ -17,7 +17,18 @@ const STAGING: &str = ".dagc-staging";
 impl Driver {
     /// Writes the outputs into a folder, and returns their paths. Those that are already right stay untouched.
     pub fn write(&mut self, folder: &Path, outputs: &[Output]) -> Option<Vec<PathBuf>> {
-        let written = self.write_all(folder, outputs);
+        let reviewed = self.reviewed.as_ref().and_then(|path| fs::canonicalize(path).ok());
+        let is_reviewed =
+            |output: &&Output| reviewed.is_some() && fs::canonicalize(folder.join(&output.name)).ok() == reviewed;
+        let (kept, others): (Vec<&Output>, Vec<&Output>) = outputs.iter().partition(is_reviewed);
+        for path in kept.iter().map(|output| folder.join(&output.name)).filter(|path| !holds(path, kept[0])) {
+            let warning = Diagnostic::new(
+                Code::PlanKept,
+                format!("`{}` is the reviewed plan, and is left as it is", path.display()),
+            );
+            self.diagnostics.push(warning.help("keep the reviewed plan outside the output folder"));
+        }
+        let written = self.write_all(folder, others);
         self.diagnostics.keep(written)?;
         Some(outputs.iter().map(|output| folder.join(&output.name)).collect())
     }
@@ -33,14 +44,13 @@ impl Driver {
         self.write(path.parent().unwrap_or(Path::new("")), &[Output { name, text }]).map(drop)
     }
 
-    fn write_all(&self, folder: &Path, outputs: &[Output]) -> Result<(), Diagnostic> {
+    fn write_all(&self, folder: &Path, mut changed: Vec<&Output>) -> Result<(), Diagnostic> {
         let here = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
         fs::create_dir_all(here).map_err(failed(folder))?;
         let lock = File::open(here).ok().filter(|handle| handle.lock().is_ok());
 
         let inputs: Vec<PathBuf> = self.inputs.iter().filter_map(|input| fs::canonicalize(input).ok()).collect();
-        let changed: Vec<&Output> =
-            outputs.iter().filter(|output| !holds(&folder.join(&output.name), output)).collect();
+        changed.retain(|output| !holds(&folder.join(&output.name), output));
         for path in changed.iter().map(|output| folder.join(&output.name)) {
             if fs::canonicalize(&path).is_ok_and(|path| inputs.contains(&path)) {
                 let message = format!("the output `{}` would overwrite an input", path.display());

@@ -1,0 +1,65 @@
+//! What must hold for any bytes. The fuzzer and the tests on mutated files both call these.
+
+use dagc_build::driver::{Driver, Input, Status};
+use dagc_emit::{KINDS, Subject, emit};
+use dagc_ir::Effort;
+use dagc_passes::Options;
+use dagc_syntax::lower::Overrides;
+use dagc_syntax::{MessageFormat, print_system};
+use dagc_verify::simulate::{Policy, RunTimes, Settings, simulate};
+
+/// The spec of the plans that [`plan`] is given.
+pub const PLANNED_SPEC: &str = include_str!("../fixtures/format_1/system.dag");
+
+/// A few bytes can ask for a million nodes, which would only slow the search for faults.
+const MOST_NODES: usize = 300;
+
+fn input(bytes: &[u8]) -> Input {
+    Input::Text { name: "fuzz".into(), text: dagc_syntax::decode_text(bytes.to_vec()) }
+}
+
+fn finish(driver: Driver) -> (String, Status) {
+    driver.finish(MessageFormat::Human { colour: false })
+}
+
+/// A spec is refused with an error, or else it prints back, gets a plan that passes the checker, and is emitted.
+pub fn spec(bytes: &[u8]) {
+    let mut driver = Driver::default();
+    let Some(spec) = driver.load(&[input(bytes)], &Overrides::default()) else {
+        return assert_eq!(finish(driver).1, Status::BadInput);
+    };
+    if spec.system.tasks.iter().map(|task| task.nodes.len()).sum::<usize>() > MOST_NODES {
+        return;
+    }
+    assert_eq!(crate::system(&print_system(&spec.system)).tasks, spec.system.tasks);
+    if let Some(compiled) = driver.compile(spec, Options { effort: Effort::times(0), describe: true, progress: None }) {
+        let subject = Subject { name: "fuzz", checked: &compiled.checked, ir: &compiled.ir };
+        emit(&KINDS.iter().map(|(_, kind)| *kind).collect::<Vec<_>>(), subject);
+    }
+    assert!(!finish(driver).0.contains("bug in dagc"));
+}
+
+/// A plan is refused with an error, or else no simulated response passes its bounds.
+pub fn plan(bytes: &[u8]) {
+    for reuse in [false, true] {
+        let mut driver = Driver::default();
+        let spec = driver.load(&[input(PLANNED_SPEC.as_bytes())], &Overrides::default()).unwrap();
+        let checked = match reuse {
+            true => driver.reuse(spec, &input(bytes)).map(|compiled| compiled.checked),
+            false => driver.verify(spec, &input(bytes)),
+        };
+        let accepted = checked.filter(|checked| checked.is_schedulable());
+        assert_eq!(finish(driver).1 == Status::Success, accepted.is_some());
+        if let Some(checked) = accepted {
+            let policies = Policy::ALL.map(|(_, policy)| policy).to_vec();
+            let settings = Settings { seed: 0, jobs: 2, run_times: RunTimes::Extremes, policies, traced_slices: 0 };
+            for outcome in simulate(checked.system(), checked.plan(), &settings).outcomes {
+                let responses = outcome.with_edges;
+                assert!(
+                    responses.worst <= responses.bound
+                        && responses.bound <= checked.system().tasks[outcome.task].deadline
+                );
+            }
+        }
+    }
+}
