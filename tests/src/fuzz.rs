@@ -1,8 +1,8 @@
 //! What must hold for any bytes. The fuzzer and the tests on mutated files both call these.
 
 use dagc_build::driver::{Driver, Input, Status};
-use dagc_emit::{KINDS, Subject, emit};
-use dagc_ir::Effort;
+use dagc_emit::{KINDS, Subject, TaskLines, emit};
+use dagc_ir::{Effort, Task};
 use dagc_passes::Options;
 use dagc_syntax::lower::Overrides;
 use dagc_syntax::{MessageFormat, print_system};
@@ -33,8 +33,10 @@ pub fn spec(bytes: &[u8]) {
     }
     assert_eq!(crate::system(&print_system(&spec.system)).tasks, spec.system.tasks);
     if let Some(compiled) = driver.compile(spec, Options { effort: Effort::times(0), describe: true, progress: None }) {
-        let subject = Subject { name: "fuzz", checked: &compiled.checked, ir: &compiled.ir };
-        emit(&KINDS.iter().map(|(_, kind)| *kind).collect::<Vec<_>>(), subject);
+        let lines = |task: &Task| TaskLines { file: "fuzz".into(), task: 1, nodes: vec![1; task.nodes.len()] };
+        let lines: Vec<TaskLines> = compiled.checked.system().tasks.iter().map(lines).collect();
+        let subject = Subject { name: "fuzz", checked: &compiled.checked, ir: &compiled.ir, lines: &lines };
+        KINDS.iter().for_each(|&(_, kind)| drop(emit(&[kind], subject)));
     }
     assert!(!finish(driver).0.contains("bug in dagc"));
 }

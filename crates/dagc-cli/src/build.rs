@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use dagc_build::driver::Driver;
-use dagc_emit::{Emit, KINDS, Medium, Subject, emit, plan_json, report};
+use dagc_emit::{Emit, KINDS, Medium, plan_json, report};
 
 use crate::options::{Format, Planning, one_of};
 use crate::terminal;
@@ -20,13 +20,15 @@ pub struct Build {
     #[arg(long, value_name = "KIND,...", value_delimiter = ',', default_value = "dot,report,json")]
     #[arg(value_parser = one_of(KINDS.to_vec()))]
     emit: Vec<Emit>,
+    /// What the outputs and their C identifiers are named after [default: the first spec]
+    #[arg(long)]
+    name: Option<String>,
 }
 
 impl Build {
     pub fn run(self, driver: &mut Driver) -> Option<()> {
         let compiled = self.planning.compile(driver, self.emit.contains(&Emit::Ir))?;
-        let subject = Subject { name: &self.planning.specs.name(), checked: &compiled.checked, ir: &compiled.ir };
-        driver.write(&self.out, &emit(&self.emit, subject))?;
+        driver.emit(&compiled, &self.emit, &self.name.unwrap_or_else(|| self.planning.specs.name()), &self.out)?;
         terminal::print_styled(driver, &report(&compiled.checked, Medium::Terminal))
     }
 }

@@ -5,6 +5,8 @@
 
 mod build;
 mod options;
+#[cfg(target_os = "linux")]
+mod run;
 mod simulate;
 mod terminal;
 mod verify;
@@ -43,6 +45,9 @@ enum Command {
     Verify(verify::Verify),
     /// Simulate the plan, with and without its added edges
     Simulate(simulate::Simulate),
+    /// Run the plan on this machine with a synthetic load, and measure it
+    #[cfg(target_os = "linux")]
+    Run(run::Run),
 }
 
 fn main() -> ExitCode {
@@ -54,6 +59,8 @@ fn main() -> ExitCode {
         Command::Check(command) => command.run(&mut driver),
         Command::Verify(command) => command.run(&mut driver),
         Command::Simulate(command) => command.run(&mut driver),
+        #[cfg(target_os = "linux")]
+        Command::Run(command) => command.run(&mut driver),
     };
     let (messages, status) = driver.finish(message_format.into());
     terminal::print_error(&messages);

@@ -3,22 +3,27 @@
 //! Internal to dagc, with no stable interface. Programs use `dagc-build`.
 
 mod augmented;
+mod c;
+mod code;
 mod dot;
 mod explain;
 mod json;
 mod markup;
 mod palette;
 mod report;
+mod rt_app;
+mod rust;
 mod table;
 mod trace;
 
 use std::collections::BTreeSet;
 
-use dagc_ir::{System, Task, TaskPlan};
+use dagc_ir::{System, Task, TaskPlan, TimeUnit};
 use dagc_verify::CheckedPlan;
 use rayon::prelude::*;
 
 pub use augmented::Augmented;
+pub use code::MARK;
 pub use explain::{Explanation, crowded_cores, explain};
 pub use json::{plan_json, to_json};
 pub use report::{Medium, report};
@@ -37,11 +42,24 @@ pub enum Emit {
     Json,
     /// The IR after each pass: `NAME.ir`.
     Ir,
+    /// Freestanding tables and a Linux runtime: `NAME_tables.h`, `NAME_tables.c`, `NAME_runtime.h`, `NAME_runtime.c`.
+    C,
+    /// A module for `dagc-rt`: `NAME.rs`.
+    Rust,
+    /// A workload for rt-app: `NAME.rt-app.json`.
+    RtApp,
 }
 
 /// Every kind, with its word on the command line.
-pub const KINDS: &[(&str, Emit)] =
-    &[("dot", Emit::Dot), ("report", Emit::Report), ("json", Emit::Json), ("ir", Emit::Ir)];
+pub const KINDS: &[(&str, Emit)] = &[
+    ("dot", Emit::Dot),
+    ("report", Emit::Report),
+    ("json", Emit::Json),
+    ("ir", Emit::Ir),
+    ("c", Emit::C),
+    ("rust", Emit::Rust),
+    ("rt-app", Emit::RtApp),
+];
 
 /// What the back ends describe.
 #[derive(Clone, Copy)]
@@ -52,6 +70,19 @@ pub struct Subject<'a> {
     pub checked: &'a CheckedPlan,
     /// The IR after each pass.
     pub ir: &'a str,
+    /// Where each task was written. Only scheduler code needs it.
+    pub lines: &'a [TaskLines],
+}
+
+/// Where a task and its nodes were written, so that generated code can point back.
+#[derive(Clone, Debug)]
+pub struct TaskLines {
+    /// The file's name, without its folder.
+    pub file: String,
+    /// The line of the task.
+    pub task: usize,
+    /// The line of each node.
+    pub nodes: Vec<usize>,
 }
 
 /// A file to write.
@@ -75,18 +106,60 @@ impl Subject<'_> {
     }
 }
 
-/// The files of some kinds.
-pub fn emit(kinds: &[Emit], subject: Subject) -> Vec<Output> {
-    let kinds: BTreeSet<Emit> = kinds.iter().copied().collect();
-    kinds.into_par_iter().flat_map(|kind| emit_one(kind, subject)).collect()
+/// Why a back end cannot enact a plan.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unsupported {
+    /// What it cannot do.
+    pub message: String,
+    /// The way out.
+    pub help: &'static str,
 }
 
-fn emit_one(kind: Emit, subject: Subject) -> Vec<Output> {
-    let Subject { checked, ir, .. } = subject;
-    match kind {
+/// Refuses a system that no machine can run.
+pub fn needs_real_time(system: &System) -> Result<(), Unsupported> {
+    let refusal = || Unsupported {
+        message: "the spec counts abstract ticks, and a scheduler needs real time".into(),
+        help: "add a line such as `unit: us` at the top of the spec",
+    };
+    if system.unit == TimeUnit::Tick { Err(refusal()) } else { Ok(()) }
+}
+
+/// The names of a kind's files, if they are scheduler code. Only a schedulable system gets those.
+pub fn code_files(kind: Emit, name: &str) -> Vec<String> {
+    let suffixes: &[&str] = match kind {
+        Emit::C => &c::SUFFIXES,
+        Emit::Rust => &[".rs"],
+        Emit::RtApp => &[".rt-app.json"],
+        _ => &[],
+    };
+    suffixes.iter().map(|suffix| format!("{name}{suffix}")).collect()
+}
+
+/// The files of some kinds.
+pub fn emit(kinds: &[Emit], subject: Subject) -> Result<Vec<Output>, Unsupported> {
+    let kinds: BTreeSet<Emit> = kinds.iter().copied().collect();
+    let results: Vec<_> = kinds.into_par_iter().map(|kind| emit_one(kind, subject)).collect();
+    Ok(results.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
+}
+
+fn emit_one(kind: Emit, subject: Subject) -> Result<Vec<Output>, Unsupported> {
+    let Subject { checked, ir, name, .. } = subject;
+    let code_files = code_files(kind, name);
+    if !code_files.is_empty() {
+        needs_real_time(checked.system())?;
+        if !checked.is_schedulable() {
+            return Ok(Vec::new());
+        }
+    }
+    let code =
+        |texts: Vec<String>| code_files.into_iter().zip(texts).map(|(name, text)| Output { name, text }).collect();
+    Ok(match kind {
         Emit::Dot => subject.for_each_task("dot", dot::diagram),
         Emit::Report => vec![subject.output("txt", report(checked, Medium::File))],
         Emit::Json => vec![subject.output("json", plan_json(checked))],
         Emit::Ir => vec![subject.output("ir", ir.to_owned())],
-    }
+        Emit::C => code(c::files(subject)?),
+        Emit::Rust => code(vec![rust::module(subject)]),
+        Emit::RtApp => code(vec![rt_app::workload(subject)?]),
+    })
 }

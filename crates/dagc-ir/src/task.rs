@@ -21,6 +21,15 @@ impl System {
         TaskId::range(self.tasks.len())
     }
 
+    /// Each task's place by deadline-monotonic priority, from 0.
+    pub fn ranks(&self) -> Vec<usize> {
+        let mut ids: Vec<TaskId> = self.task_ids().collect();
+        self.sort_by_priority(&mut ids);
+        let mut ranks = vec![0; ids.len()];
+        ids.into_iter().enumerate().for_each(|(rank, id)| ranks[id] = rank);
+        ranks
+    }
+
     /// Sorts tasks from the highest deadline-monotonic priority to the lowest.
     pub fn sort_by_priority(&self, tasks: &mut [TaskId]) {
         tasks.sort_by(|&a, &b| {

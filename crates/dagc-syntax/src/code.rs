@@ -63,6 +63,10 @@ codes! {
     LimitBelowLength = "E019",
     /// A plan file is malformed, or has an unknown format.
     BadPlan = "E020",
+    /// A back end cannot enact the plan.
+    Unsupported = "E021",
+    /// This machine lacks a CPU or a privilege.
+    Machine = "E022",
     /// A path is longer than the deadline.
     PathTooLong = "E101",
     /// A task misses its deadline on the cores that the spec fixes.
@@ -81,4 +85,6 @@ codes! {
     PlanPastMode = "W002",
     /// An output was not written, since it is the reviewed plan.
     PlanKept = "W003",
+    /// A CPU is planned above 95% load.
+    Crowded = "W004",
 }

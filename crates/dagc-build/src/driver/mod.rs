@@ -1,6 +1,7 @@
 //! The steps from source to plan to files, for the `dagc` binary. Not part of the stable interface.
 
 mod findings;
+mod outputs;
 mod read;
 mod reviewed;
 mod write;

@@ -15,8 +15,8 @@ use super::Driver;
 const STAGING: &str = ".dagc-staging";
 
 impl Driver {
-    /// Writes the outputs into a folder, and returns their paths. Those that are already right stay untouched.
-    pub fn write(&mut self, folder: &Path, outputs: &[Output]) -> Option<Vec<PathBuf>> {
+    /// Writes the outputs into a folder. Those that are already right stay untouched.
+    pub fn write(&mut self, folder: &Path, outputs: &[Output]) -> Option<()> {
         let reviewed = self.reviewed.as_ref().and_then(|path| fs::canonicalize(path).ok());
         let is_reviewed =
             |output: &&Output| reviewed.is_some() && fs::canonicalize(folder.join(&output.name)).ok() == reviewed;
@@ -29,8 +29,7 @@ impl Driver {
             self.diagnostics.push(warning.help("keep the reviewed plan outside the output folder"));
         }
         let written = self.write_all(folder, others);
-        self.diagnostics.keep(written)?;
-        Some(outputs.iter().map(|output| folder.join(&output.name)).collect())
+        self.diagnostics.keep(written)
     }
 
     /// Writes one file in the same way.
@@ -41,7 +40,7 @@ impl Driver {
         }
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        self.write(path.parent().unwrap_or(Path::new("")), &[Output { name, text }]).map(drop)
+        self.write(path.parent().unwrap_or(Path::new("")), &[Output { name, text }])
     }
 
     fn write_all(&self, folder: &Path, mut changed: Vec<&Output>) -> Result<(), Diagnostic> {

@@ -1,0 +1,14 @@
+//! The types of the tables that `dagc build --emit rust` generates, and a Linux runtime that runs them.
+//!
+//! A generated module has a trait for each task, and a `Tasks` structure that is a [`Program`]. Implement the traits,
+//! and hand the structure to `start`. Without the `std` feature only the tables' types remain, for other systems.
+
+#![cfg_attr(not(feature = "std"), no_std)]
+
+#[cfg(all(feature = "std", target_os = "linux"))]
+mod linux;
+mod tables;
+
+#[cfg(all(feature = "std", target_os = "linux"))]
+pub use linux::{Error, Event, EventKind, Options, Runtime, Stats, start};
+pub use tables::{Class, LightPolicy, Node, NodeId, Program, System, Task, TaskId};
