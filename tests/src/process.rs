@@ -25,6 +25,22 @@ pub fn has(program: &str) -> bool {
     found
 }
 
+/// Whether this process may run real-time threads on CPUs 0 and 1. If not, the test is skipped.
+pub fn has_real_time() -> bool {
+    let granted =
+        Scratch::default().shell("chrt -f 90 taskset -c 0 taskset -c 1 true; test $(id -u) = 0").code == Some(0);
+    if !granted {
+        skip("root, with SCHED_FIFO on CPUs 0 and 1");
+    }
+    granted
+}
+
+/// The start of a shell command that runs Cargo on another project. All share one target folder, to save time.
+pub fn cargo() -> String {
+    let target = crate::repository("target/projects");
+    format!("CARGO_TARGET_DIR='{}' CARGO_PROFILE_DEV_DEBUG=false '{}'", target.display(), env!("CARGO"))
+}
+
 /// The `dagc` binary, built in the profile of the caller. Cargo hands a binary only to the tests of its own package.
 pub fn binary() -> &'static Path {
     static BINARY: OnceLock<PathBuf> = OnceLock::new();

@@ -27,6 +27,17 @@ fn an_unschedulable_system_exits_with_1_and_still_shows_why() {
 }
 
 #[test]
+fn the_verdict_says_what_it_rests_on() {
+    let says = |tasks: &str, text| {
+        Scratch::with("a.dag", format!("platform p {{ cores: 1 }}; {tasks}")).dagc("build a.dag").expect(1).says(text)
+    };
+    let twins = |body| format!("task a {{ {body} }}; task {} {{ {body} }}", "b".repeat(300));
+    says(&twins("period: 100; deadline: 10; node n: 10"), "impossible: with cores of their own for heavy tasks,");
+    says(&twins("period: 100; deadline: 10; node n: 6"), "impossible: the tasks need 2 cores");
+    says("task t { period: 5; cores: 3; node n: 1 }", "lower the `cores:` of task `t`");
+}
+
+#[test]
 fn unchanged_outputs_are_left_untouched() {
     let script = "dagc build a.dag >/dev/null; touch -d 2001-01-01 dagc-out/*; dagc build a.dag >/dev/null
                   find dagc-out -type f -newermt 2002-01-01";

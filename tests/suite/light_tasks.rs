@@ -71,6 +71,13 @@ fn tasks_without_work_pass_the_checker() {
 }
 
 #[test]
+fn more_tasks_than_the_exact_test_has_steps_for_still_share_a_core() {
+    let tasks: Vec<_> =
+        (0..12_000).map(|index| (50 + index % 7, 1_000_000 + 37 * index, 1_000_000 + 37 * index)).collect();
+    assert!(plan(&light_system(1, LightPolicy::PartitionedDm, &tasks)).is_schedulable());
+}
+
+#[test]
 fn a_full_core_and_huge_coprime_periods_end_soundly() {
     let (a, b) = (2_305_843_009_213_693_951, 2_305_843_009_213_693_921);
     for policy in LightPolicy::ALL {

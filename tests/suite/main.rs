@@ -2,10 +2,12 @@
 
 mod best;
 mod book;
+mod build_systems;
 mod command_line;
 mod corpus;
 mod diagrams;
 mod encodings;
+mod generated;
 mod language;
 mod light_tasks;
 mod limits;

@@ -36,9 +36,7 @@ pub fn distinct(wishes: BTreeMap<String, String>, is_reserved: impl Fn(&str) -> 
         if uses[&wish] == 1 && !is_reserved(&wish) {
             return (key, wish);
         }
-        // FNV-1a, which must never change: programs are written against these names.
-        let hash = key.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-        let mut name = format!("{}_{:05}", wish.trim_end_matches('_'), hash % 100_000);
+        let mut name = format!("{}_{:05}", wish.trim_end_matches('_'), fingerprint(&key) % 100_000);
         while uses.contains_key(&name) {
             name.push('0');
         }
@@ -46,6 +44,11 @@ pub fn distinct(wishes: BTreeMap<String, String>, is_reserved: impl Fn(&str) -> 
         (key, name)
     };
     wishes.into_iter().map(grant).collect()
+}
+
+/// FNV-1a, which must never change: programs are written against the names that it gives.
+pub fn fingerprint(text: &str) -> u32 {
+    text.bytes().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
 }
 
 /// A distinct identifier for each task.

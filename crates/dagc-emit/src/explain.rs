@@ -1,6 +1,8 @@
 //! Why a system is not schedulable and what would help, in the words that reports and diagnostics share.
 
-use dagc_ir::{Certainty, Cores, Cpu, Load, Optimize, Problem, Relief, System, TaskId, Time, cpu_list};
+use dagc_ir::{
+    Certainty, Class, Cores, Cpu, Load, Optimize, Problem, Relief, System, Task, TaskId, Time, cpu_list, limits,
+};
 use dagc_verify::CheckedPlan;
 
 /// A problem in words.
@@ -55,9 +57,10 @@ pub fn explain(checked: &CheckedPlan, problem: &Problem) -> Explanation {
                     verdict(certainty)
                 ),
                 help: format!(
-                    "give it {enough}, or {}{}",
+                    "give it {enough}{}, or {}{}",
+                    past_the_limit(enough),
                     longer_deadline(system, id, deadline),
-                    hint(system, certainty)
+                    hint(std::slice::from_ref(task), certainty)
                 ),
             }
         }
@@ -73,6 +76,15 @@ pub fn explain(checked: &CheckedPlan, problem: &Problem) -> Explanation {
                 Certainty::Impossible => format!("the tasks need at least {at_least} ({} in this plan)", needed.0),
                 Certainty::NotProven => format!("the best plan found needs {needed}"),
             };
+            let mut help = format!("add {}{}", Cores(needed.0 - has.0), past_the_limit(needed));
+            let plans = || checked.tasks().map(|(task, plan)| (task, plan.cores, plan.cores_lower_bound));
+            if let Some((task, ..)) = plans().find(|(task, cores, least)| task.cores.is_some() && cores > least) {
+                help += &format!(", or lower the `cores:` of task `{}`", task.name);
+            }
+            // Unless the load alone is too much, a scheduler that shares all cores might do with fewer.
+            let load: Load = system.tasks.iter().map(|task| (task.volume(), task.period)).collect();
+            let dedicates = system.tasks.iter().any(|task| task.class() == Class::Heavy) && load.compare(has.0).is_le();
+            let premise = if dedicates { "with cores of their own for heavy tasks, " } else { "" };
             let relief = relief.map(|Relief { task, cores, deadline }| {
                 let name = &system.tasks[task].name;
                 format!(
@@ -82,17 +94,12 @@ pub fn explain(checked: &CheckedPlan, problem: &Problem) -> Explanation {
             });
             Explanation {
                 message: format!(
-                    "{}: {finding}, and platform `{}` has {}",
+                    "{}: {premise}{finding}, and platform `{}` has {}",
                     verdict(certainty),
                     system.platform.name,
                     has.0
                 ),
-                help: format!(
-                    "add {}{}{}",
-                    Cores(needed.0 - has.0),
-                    relief.unwrap_or_default(),
-                    hint(system, certainty)
-                ),
+                help: help + &relief.unwrap_or_default() + hint(&system.tasks, certainty),
             }
         }
     }
@@ -105,15 +112,19 @@ fn verdict(certainty: Certainty) -> &'static str {
     }
 }
 
+fn past_the_limit(cores: Cores) -> &'static str {
+    if cores.0 > limits::CORES.into() { " (past dagc's limit of 4,096)" } else { "" }
+}
+
 fn longer_deadline(system: &System, task: TaskId, deadline: Time) -> String {
     let what = if deadline > system.tasks[task].period { "a period and deadline" } else { "a deadline" };
     format!("{what} of {}", system.unit.show(deadline))
 }
 
 /// Where no lower bound rules a plan out, the spec itself may be what holds the search back.
-fn hint(system: &System, certainty: Certainty) -> &'static str {
+fn hint(tasks: &[Task], certainty: Certainty) -> &'static str {
     let restricts = |optimize| matches!(optimize, Optimize::None | Optimize::Limit(_));
-    let restricted = system.tasks.iter().any(|task| restricts(task.optimize));
+    let restricted = tasks.iter().any(|task| task.class() == Class::Heavy && restricts(task.optimize));
     if certainty == Certainty::NotProven && restricted { "; `optimize: deadline` allows more edges" } else { "" }
 }
 

@@ -102,7 +102,20 @@ impl Subject<'_> {
     fn for_each_task(&self, extension: &str, draw: fn(&System, &Task, &TaskPlan) -> String) -> Vec<Output> {
         let system = self.checked.system();
         let tasks = system.tasks.par_iter().zip(&self.checked.plan().tasks);
-        tasks.map(|(task, plan)| self.output(&format!("{}.{extension}", task.name), draw(system, task, plan))).collect()
+        tasks
+            .map(|(task, plan)| {
+                self.output(&format!("{}.{extension}", file_part(&task.name)), draw(system, task, plan))
+            })
+            .collect()
+    }
+}
+
+/// A task's name, cut to a length that file systems take.
+fn file_part(name: &str) -> String {
+    if name.len() <= 200 {
+        name.to_owned()
+    } else {
+        format!("{}-{:08x}", &name[..name.floor_char_boundary(100)], code::fingerprint(name))
     }
 }
 

@@ -52,6 +52,11 @@ impl Load {
         numerator.cmp(&(denominator * cores))
     }
 
+    /// Whether the sum is at most 0.693. Fixed priorities meet every deadline up to a density of ln 2.
+    pub fn is_below_ln_2(&self) -> bool {
+        self.ceiling() <= fixed_point(693, Time(1000))
+    }
+
     /// The fewest whole cores that hold the sum.
     pub fn whole_cores(&self) -> u64 {
         let whole = (self.floor >> 64) as u64;

@@ -21,10 +21,15 @@ use dagc_ir::{Chain, Edge, NodeId, Steps, Time};
 use crate::Dag;
 use crate::overlay::Overlay;
 
+/// What taking a candidate off the heap costs beside a step of a sweep.
+const POP_STEPS: usize = 4;
+
 /// A run of the algorithm, one chain at a time.
 pub struct EdgeAdder<'a> {
     dag: &'a Dag,
     limit: Time,
+    /// The least WCET above zero. With less room than that, no edge fits.
+    lightest: Time,
     /// The WCETs of the residue graph.
     residue: Vec<Time>,
     /// Every edge so far, in the order of adding.
@@ -53,7 +58,8 @@ struct Left {
 impl<'a> EdgeAdder<'a> {
     /// A run that keeps the longest path within `limit`.
     pub fn new(dag: &'a Dag, limit: Time) -> Self {
-        EdgeAdder { dag, limit, residue: dag.wcet.clone(), added: Vec::new() }
+        let lightest = dag.wcet.iter().copied().filter(|&wcet| wcet > Time::ZERO).min().unwrap_or_default();
+        EdgeAdder { dag, limit, lightest, residue: dag.wcet.clone(), added: Vec::new() }
     }
 
     /// Lengthens the residue graph's longest path until no edge fits, and takes it out.
@@ -82,8 +88,12 @@ impl<'a> EdgeAdder<'a> {
                     continue;
                 }
                 let to_beat = left[node].effective - self.residue[node];
-                while let Some(&(_, Reverse(whole), from)) = candidates.peek().filter(|best| best.0 > to_beat) {
+                let has_room = behind + self.lightest <= self.limit;
+                while let Some(&(_, Reverse(whole), from)) =
+                    candidates.peek().filter(|best| has_room && best.0 > to_beat)
+                {
                     candidates.pop();
+                    steps.spend(POP_STEPS);
                     if whole + behind <= self.limit && descendants.right[from].is_none() {
                         self.added.push(Edge { from, to: node });
                         next = Some(from);

@@ -63,7 +63,7 @@ fn run(dag: &Dag, goal: &Goal, limit: Time, mut rival: Rank) -> Option<Proposal>
     let mut steps = Steps::new(STEPS);
     let mut term = Term { length: dag.length, chains: 0, rest: dag.volume };
     let (mut chains, mut used, mut best) = (Vec::new(), Vec::<Edge>::new(), None);
-    while can_win(goal, term, used.len(), limit, rival)
+    while can_win(goal, term, used.len(), limit, rival, steps.left() / dag.size() as u64)
         && let Some(step) = adder.next_chain(&mut steps)
     {
         term = term.with_chain(dag.work(&step.chain));
@@ -86,12 +86,13 @@ fn run(dag: &Dag, goal: &Goal, limit: Time, mut rival: Rank) -> Option<Proposal>
 }
 
 /// Whether more chains could still beat the rival: on fewer cores, with a lower bound, or with no more edges.
-fn can_win(goal: &Goal, term: Term, edges: usize, limit: Time, rival: Rank) -> bool {
-    // A further chain holds at most the longest path, and a core without a chain at most the slack.
+fn can_win(goal: &Goal, term: Term, edges: usize, limit: Time, rival: Rank, sweeps_left: u64) -> bool {
+    // A further chain takes a sweep and holds at most the longest path. A core without one holds the slack.
     let could_reach = |cores: u64, target: Time| {
         let free = cores.saturating_sub(term.chains as u64);
         let slack = target.saturating_sub(term.length);
-        let room = u128::from(free) * limit.min(target).max(slack).wide() + slack.wide();
+        let chains = u128::from(free.min(sweeps_left));
+        let room = chains * limit.min(target).saturating_sub(slack).wide() + (u128::from(free) + 1) * slack.wide();
         free > 0 && term.length <= target && term.rest.wide() <= room
     };
     let lower_target = goal.target(rival.target.saturating_sub(Time(1)));

@@ -57,11 +57,18 @@ pub fn group_bounds(system: &System, cpus: &[Cpu], mut ids: Vec<TaskId>) -> Resu
         None
     } else if policy == LightPolicy::PartitionedDm {
         // A deadline is at most a period, so counting a task's own jobs among the others counts exactly one.
-        let response = |count: usize| idle_again(&tasks[..count], tasks[count - 1].deadline.wide());
-        (1..=tasks.len()).map(|count| Some(Time(response(count)? as u64))).collect()
+        let mut steps = Steps::new(2 * STEPS);
+        let surely_fit = tasks.iter().map(|task| (task.wcet, task.deadline)).collect::<Load>().is_below_ln_2();
+        let response = |(position, task): (usize, &Sporadic)| {
+            let exact =
+                steps.lend(FIXED_POINT_STEPS, |steps| idle_again(&tasks[..=position], task.deadline.wide(), steps));
+            exact.map(|time| Time(time as u64)).or(surely_fit.then_some(task.deadline))
+        };
+        tasks.iter().enumerate().map(response).collect()
     } else if cores == 1 {
         let latest = tasks[tasks.len() - 1].deadline;
-        let busy = idle_again(&tasks, latest.wide()).map_or(latest, |busy| Time(busy as u64));
+        let busy = idle_again(&tasks, latest.wide(), &mut Steps::new(FIXED_POINT_STEPS))
+            .map_or(latest, |busy| Time(busy as u64));
         let fits = density_test(&tasks, 1) || demand_test(&tasks, &load);
         fits.then(|| tasks.iter().map(|task| task.deadline.min(busy)).collect())
     } else {
@@ -77,8 +84,7 @@ pub fn group_bounds(system: &System, cpus: &[Cpu], mut ids: Vec<TaskId>) -> Resu
 }
 
 /// The first instant at which a core has done all that the tasks released from time 0 on, unless it is past `limit`.
-fn idle_again(tasks: &[Sporadic], limit: u128) -> Option<u128> {
-    let mut steps = Steps::new(FIXED_POINT_STEPS);
+fn idle_again(tasks: &[Sporadic], limit: u128, steps: &mut Steps) -> Option<u128> {
     let mut now = 0;
     while now <= limit && steps.spend(tasks.len()) {
         let released = tasks.iter().map(|task| now.div_ceil(task.period.wide()).max(1) * task.wcet.wide()).sum();
@@ -114,7 +120,8 @@ fn due(task: &Sporadic, window: u128) -> u128 {
 fn demand_test(tasks: &[Sporadic], load: &Load) -> bool {
     let backlog = tasks.iter().filter(|task| task.deadline < task.period).map(|task| task.wcet.wide()).sum();
     let absorbed = load.time_to_absorb(backlog, 1);
-    let horizon = idle_again(tasks, absorbed.unwrap_or(FARTHEST).min(FARTHEST)).or(absorbed);
+    let horizon =
+        idle_again(tasks, absorbed.unwrap_or(FARTHEST).min(FARTHEST), &mut Steps::new(FIXED_POINT_STEPS)).or(absorbed);
     holds_throughout(0, horizon, tasks.len(), |low, high| tasks.iter().map(|task| due(task, high)).sum::<u128>() <= low)
 }
 

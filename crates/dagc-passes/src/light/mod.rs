@@ -36,7 +36,7 @@ pub fn pack(system: &System) -> Packing {
     let mut ids: Vec<TaskId> = system.task_ids().filter(|&id| system.tasks[id].class() == Class::Light).collect();
     system.sort_by_priority(&mut ids);
     let tasks: Vec<Sporadic> = ids.iter().map(|&id| system.tasks[id].sequential()).collect();
-    let at_least = Cores(utilisation(&tasks).whole_cores().max(u64::from(!tasks.is_empty())));
+    let at_least = least_cores(&tasks);
     let places = match system.platform.light {
         LightPolicy::GlobalEdf => global::place(&tasks, at_least),
         policy => partition::place(&tasks, policy, at_least),
@@ -47,6 +47,16 @@ pub fn pack(system: &System) -> Packing {
         slots[id] = Some(slot);
     }
     Packing { slots, cores, at_least }
+}
+
+/// The cores must carry the load in the long run, and by each deadline the first jobs that are due by then.
+fn least_cores(by_deadline: &[Sporadic]) -> Cores {
+    let mut due = 0;
+    let by_first_jobs = by_deadline.iter().map(|task| {
+        due += task.wcet.wide();
+        due.div_ceil(task.deadline.wide()).max(1) as u64
+    });
+    Cores(by_first_jobs.fold(utilisation(by_deadline).whole_cores(), u64::max))
 }
 
 fn utilisation(tasks: &[Sporadic]) -> Load {

@@ -26,8 +26,13 @@ pub fn place(tasks: &[Sporadic], policy: LightPolicy, at_least: Cores) -> Vec<Sl
     let mut slots = vec![Slot { first: 0, cores: Cores::ONE, bound: Time::ZERO }; tasks.len()];
     let mut steps = Steps::new(PACKING_STEPS);
     for (first, core) in cores.into_iter().enumerate() {
-        let bounds =
-            if policy == LightPolicy::PartitionedDm { core.responses } else { edf_bounds(&core.tasks, &mut steps) };
+        let bounds = match policy {
+            LightPolicy::PartitionedDm if core.responses.is_empty() => {
+                core.tasks.iter().map(|task| task.deadline).collect()
+            }
+            LightPolicy::PartitionedDm => core.responses,
+            _ => edf_bounds(&core.tasks, &mut steps),
+        };
         for (member, bound) in core.members.into_iter().zip(bounds) {
             slots[member] = Slot { first, cores: Cores::ONE, bound };
         }
@@ -54,7 +59,7 @@ fn first_fit(tasks: &[Sporadic], order: &[usize], policy: LightPolicy) -> Vec<Co
 struct Core {
     members: Vec<usize>,
     tasks: Vec<Sporadic>,
-    /// The response times under fixed priorities, if that is the policy.
+    /// The response times under fixed priorities, if that is the policy and they are known.
     responses: Vec<Time>,
     utilisation: Load,
     density: Load,
@@ -76,7 +81,7 @@ impl Core {
             self.tasks.insert(position, task);
             self.density.add(task.wcet.wide(), task.deadline);
             let fits = match policy {
-                LightPolicy::PartitionedDm => self.update_responses(position, steps).is_some(),
+                LightPolicy::PartitionedDm => self.priorities_fit(position, steps),
                 _ => self.density.compare(1).is_le() || edf_fits(&self.tasks, &self.utilisation, steps),
             };
             if fits {
@@ -88,6 +93,18 @@ impl Core {
         }
         self.utilisation.undo();
         false
+    }
+
+    /// Once the steps are spent, the bound of Liu and Layland still admits tasks, with their deadlines as bounds.
+    fn priorities_fit(&mut self, position: usize, steps: &mut Steps) -> bool {
+        if !self.responses.is_empty() && self.update_responses(position, steps).is_some() {
+            return true;
+        }
+        let fits = self.density.is_below_ln_2();
+        if fits {
+            self.responses.clear();
+        }
+        fits
     }
 
     /// Recomputes the responses from a new task down, unless one of them misses.
