@@ -32,8 +32,7 @@ function(dagc_add_library target)
     set(folder "${CMAKE_CURRENT_BINARY_DIR}/${target}.dagc")
     set(stem "${folder}/${target}")
     add_custom_command(
-        OUTPUT "${stem}.stamp"
-        BYPRODUCTS "${stem}_tables.h" "${stem}_tables.c" "${stem}_runtime.h" "${stem}_runtime.c"
+        OUTPUT "${stem}.stamp" "${stem}_tables.h" "${stem}_tables.c" "${stem}_runtime.h" "${stem}_runtime.c"
         COMMAND "${DAGC_EXECUTABLE}" build ${arguments} --name "${target}" -o "${folder}" --emit c,dot,report,json
         COMMAND "${CMAKE_COMMAND}" -E touch "${stem}.stamp"
         DEPENDS ${inputs} "${DAGC_EXECUTABLE}"

@@ -6,7 +6,8 @@ build/app: main.c $(GENERATED)
 	$(CC) $(CFLAGS) -Ibuild -pthread -o $@ $(filter %.c,$^)
 
 # dagc leaves unchanged files untouched, so a stamp records that it has run.
-$(GENERATED): build/drive.stamp ;
+$(GENERATED): build/drive.stamp
+	@test -f $@ || $(MAKE) -B $<
 build/drive.stamp: drive.dag
 	$(DAGC) build $^ -o build --emit c,dot,report
 	touch $@

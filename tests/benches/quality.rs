@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use dagc_generate::{Range, Workload};
-use dagc_ir::{Cores, Edge, Graph, Node, NodeId, Optimize, Random, Strategy, Task, TaskPlan, Time};
+use dagc_ir::{Cores, NodeId, Optimize, Random, Strategy, Task, TaskPlan, Time};
 use dagc_passes::Dag;
 use dagc_tests::paper::Paper;
 use dagc_tests::{corpus, csv, plan_task, system};
@@ -111,20 +111,9 @@ fn limit() {
 }
 
 fn standard_task_graph(path: &Path) -> Task {
-    let text = std::fs::read_to_string(path).unwrap();
-    let rows = text.lines().skip(1).take_while(|line| !line.starts_with('#'));
-    let rows: Vec<Vec<usize>> =
-        rows.map(|row| row.split_whitespace().map(|word| word.parse().unwrap()).collect()).collect();
-    let nodes =
-        rows.iter().map(|row| Node { name: format!("n{}", row[0]), wcet: Time(row[1] as u64), ..Node::default() });
-    let edges = rows
-        .iter()
-        .flat_map(|row| row[3..].iter().map(|&from| Edge { from: NodeId::new(from), to: NodeId::new(row[0]) }));
-    Task {
-        nodes: nodes.collect(),
-        graph: Graph::new(rows.len(), edges.collect()),
-        ..Workload::default().task("t", &mut Random::new(0))
-    }
+    let mut sources = dagc_syntax::Sources::default();
+    let id = sources.add_text("graph", std::fs::read_to_string(path).unwrap());
+    system(&dagc_import::import(&mut sources, id, &Default::default()).unwrap().spec).tasks.remove(0)
 }
 
 fn stg() {

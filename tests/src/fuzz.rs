@@ -5,7 +5,7 @@ use dagc_emit::{KINDS, Subject, TaskLines, emit};
 use dagc_ir::{Effort, Task};
 use dagc_passes::Options;
 use dagc_syntax::lower::Overrides;
-use dagc_syntax::{MessageFormat, print_system};
+use dagc_syntax::{Diagnostics, MessageFormat, Sources, format_file, print_system, tokens};
 use dagc_verify::simulate::{Policy, RunTimes, Settings, simulate};
 
 /// The spec of the plans that [`plan`] is given.
@@ -32,6 +32,7 @@ pub fn spec(bytes: &[u8]) {
         return;
     }
     assert_eq!(crate::system(&print_system(&spec.system)).tasks, spec.system.tasks);
+    assert!(format(&dagc_syntax::decode_text(bytes.to_vec())));
     if let Some(compiled) = driver.compile(spec, Options { effort: Effort::times(0), describe: true, progress: None }) {
         let lines = |task: &Task| TaskLines { file: "fuzz".into(), task: 1, nodes: vec![1; task.nodes.len()] };
         let lines: Vec<TaskLines> = compiled.checked.system().tasks.iter().map(lines).collect();
@@ -62,6 +63,46 @@ pub fn plan(bytes: &[u8]) {
                         && responses.bound <= checked.system().tasks[outcome.task].deadline
                 );
             }
+        }
+    }
+}
+
+/// Formatting keeps the meaning and the comments, and a second time changes nothing. Returns whether it took place.
+pub fn format(text: &str) -> bool {
+    let formatted = |text: &str| {
+        let mut sources = Sources::default();
+        let id = sources.add_text("fuzz", text.into());
+        format_file(&sources, id, &mut Diagnostics::default())
+    };
+    let Some(once) = formatted(text) else { return false };
+    assert_eq!(formatted(&once).as_ref(), Some(&once), "{text}");
+    let meaning =
+        |text: &str| Driver::default().load(&[input(text.as_bytes())], &Overrides::default()).map(|spec| spec.system);
+    assert_eq!(meaning(&once), meaning(text));
+    let comments = |text: &str| -> Vec<String> {
+        tokens(text)
+            .map(|(_, span)| span.of(text).trim_end().to_owned())
+            .filter(|token| token.starts_with('/'))
+            .collect()
+    };
+    assert_eq!(comments(&once), comments(text));
+    true
+}
+
+/// A file to import is refused with an error, or else gives a valid spec.
+pub fn import(bytes: &[u8]) {
+    let mut driver = Driver::default();
+    let Some(id) = driver.read_text(&input(bytes)) else { return };
+    match dagc_import::import(&mut driver.sources, id, &Default::default()) {
+        Ok(imported) => {
+            crate::system(&imported.spec);
+            imported.remarks.into_iter().for_each(|remark| driver.diagnostics.push(remark));
+            assert_eq!(finish(driver).1, Status::Success);
+        }
+        Err(error) => {
+            assert!(!error.labels.is_empty());
+            driver.diagnostics.push(error);
+            assert_eq!(finish(driver).1, Status::BadInput);
         }
     }
 }

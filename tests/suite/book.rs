@@ -52,3 +52,14 @@ fn specs_compile_and_shown_output_is_true() {
         assert_current(&path, &refreshed(&std::fs::read_to_string(&path).unwrap()));
     }
 }
+
+#[test]
+fn every_diagnostic_has_an_entry_whose_example_shows_it() {
+    let page = dagc_tests::read("book/src/diagnostics.md");
+    for code in dagc_syntax::Code::ALL.iter().map(|code| code.text()) {
+        let entry =
+            page.split("\n## ").find(|entry| entry.starts_with(code)).unwrap_or_else(|| panic!("{code} has no entry"));
+        // No input can show a bug in dagc.
+        assert!(entry.contains(&format!("[{code}]: ")) || code == "E106", "{entry}");
+    }
+}

@@ -20,6 +20,7 @@ fn assert_incremental(project: &str, build: &str, marker: &str, run: &str, resul
     assert!(!touched.contains(marker) && !touched.contains("/app\n"), "{touched}");
     assert!(edited("$a // A comment.").expect(0).stdout.contains(marker));
     assert!(!within(build).expect(0).stdout.contains(marker));
+    within(&format!("find . -name '*_tables.c' -delete; {build}")).expect(0);
     let broken = edited("s/: [18]ms/: 900ms/");
     assert!(broken.code != Some(0) && broken.stdout.contains("error[E101]: impossible"), "{broken:?}");
     edited("s/: 900ms/: 900us/").expect(0);

@@ -95,3 +95,22 @@ fn the_number_of_threads_changes_no_byte() {
     };
     assert_eq!(plan(1), plan(5));
 }
+
+#[test]
+fn init_writes_a_spec_that_builds_and_overwrites_nothing() {
+    let scratch = Scratch::default();
+    scratch.shell("dagc init; dagc fmt --check system.dag; dagc build system.dag --emit c; dagc init new/robot; test -f new/robot.dag").expect(0);
+    scratch.write("system.dag", "mine");
+    scratch.dagc("init").expect(2).says("already exists");
+    assert_eq!(scratch.read("system.dag"), "mine");
+}
+
+#[test]
+fn completions_and_the_man_page_know_every_command() {
+    let scratch = Scratch::default();
+    let script =
+        "source <(dagc completions bash); COMP_WORDS=(dagc sim); COMP_CWORD=1; _dagc dagc sim dagc; echo $COMPREPLY";
+    assert_eq!(scratch.shell(script).expect(0).stdout, "simulate\n");
+    let page = scratch.dagc("man").expect(0).stdout;
+    assert!([".TH dagc 1", ".SH \"DAGC IMPORT\"", "wcet\\-attr"].iter().all(|text| page.contains(text)));
+}

@@ -105,6 +105,7 @@ fn of_all_mutants_only_harmless_ones_verify() {
         all.iter().filter(|(_, mutant)| verifies(mutant)).map(|(path, _)| &**path).collect();
     let harmless = [
         // Weaker claims, and repeats.
+        "platform light null",
         "tasks added_edges repeat",
         "tasks baselines null",
         "tasks bound up",
@@ -208,6 +209,7 @@ fn a_reviewed_plan_that_no_longer_serves_says_what_changed() {
     fails("log[2]", "log[3]", "node `log[2]` is new");
     fails("task busy", "task idle", "the plan has task `busy`");
     fails("cpus: 1-6", "cpus: 2-6", "CPU 1 does not exist");
+    fails("cpus: 1-6", "cpus: 1-6; light: global_edf", "planned under `partitioned_edf`");
     fails("deadline: 7", "deadline: 7; cores: 3", "the spec fixes 3 cores");
 }
 

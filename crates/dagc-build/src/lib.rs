@@ -157,14 +157,13 @@ impl Build {
     fn drive(self, driver: &mut Driver, folder: &Path) -> Option<()> {
         let inputs: Vec<Input> = self.specs.into_iter().map(Input::File).collect();
         let spec = driver.load(&inputs, &self.overrides)?;
+        let (name, describe) = (self.name.unwrap_or_else(|| inputs[0].stem()), self.kinds.contains(&Emit::Ir));
         let compiled = match self.plan {
-            Some(plan) => driver.reuse(spec, &Input::File(plan))?,
-            None => driver.compile(
-                spec,
-                Options { effort: self.effort, describe: self.kinds.contains(&Emit::Ir), progress: None },
-            )?,
+            Some(plan) => driver.reuse(spec, &Input::File(plan)),
+            None => driver.compile(spec, Options { effort: self.effort, describe, progress: None }),
         };
-        driver.emit(&compiled, &self.kinds, &self.name.unwrap_or_else(|| inputs[0].stem()), folder)
+        driver.withdraw_stale_code(&self.kinds, &name, folder);
+        driver.emit(&compiled?, &self.kinds, &name, folder)
     }
 }
 

@@ -27,8 +27,11 @@ pub struct Build {
 
 impl Build {
     pub fn run(self, driver: &mut Driver) -> Option<()> {
-        let compiled = self.planning.compile(driver, self.emit.contains(&Emit::Ir))?;
-        driver.emit(&compiled, &self.emit, &self.name.unwrap_or_else(|| self.planning.specs.name()), &self.out)?;
+        let name = self.name.unwrap_or_else(|| self.planning.specs.name());
+        let compiled = self.planning.compile(driver, self.emit.contains(&Emit::Ir));
+        driver.withdraw_stale_code(&self.emit, &name, &self.out);
+        let compiled = compiled?;
+        driver.emit(&compiled, &self.emit, &name, &self.out)?;
         terminal::print_styled(driver, &report(&compiled.checked, Medium::Terminal))
     }
 }

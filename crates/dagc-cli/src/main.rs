@@ -4,6 +4,11 @@
 #![allow(clippy::disallowed_methods)]
 
 mod build;
+mod fmt;
+mod help;
+mod import;
+mod init;
+mod lsp;
 mod options;
 #[cfg(target_os = "linux")]
 mod run;
@@ -13,7 +18,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use dagc_build::driver::Driver;
 
 use options::Messages;
@@ -48,6 +53,22 @@ enum Command {
     /// Run the plan on this machine with a synthetic load, and measure it
     #[cfg(target_os = "linux")]
     Run(run::Run),
+    /// Turn a graph from another tool into a spec
+    Import(import::Import),
+    /// Format specs
+    Fmt(fmt::Fmt),
+    /// Write a starter spec
+    Init(init::Init),
+    /// Serve editors over the Language Server Protocol
+    Lsp {
+        /// Accepted because some editors pass it; the server always uses standard input and output
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print a completion script for a shell
+    Completions(help::Completions),
+    /// Print the man page
+    Man,
 }
 
 fn main() -> ExitCode {
@@ -61,6 +82,12 @@ fn main() -> ExitCode {
         Command::Simulate(command) => command.run(&mut driver),
         #[cfg(target_os = "linux")]
         Command::Run(command) => command.run(&mut driver),
+        Command::Import(command) => command.run(&mut driver),
+        Command::Fmt(command) => command.run(&mut driver),
+        Command::Init(command) => command.run(&mut driver),
+        Command::Lsp { .. } => lsp::run(&mut driver),
+        Command::Completions(command) => command.run(&mut driver, Cli::command()),
+        Command::Man => help::print_manual(&mut driver, Cli::command()),
     };
     let (messages, status) = driver.finish(message_format.into());
     terminal::print_error(&messages);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use dagc_build::driver::{Compiled, Driver, Input};
-use dagc_ir::{Effort, Strategy};
+use dagc_ir::{Cores, Effort, Strategy, limits};
 use dagc_passes::{Options, PROGRESS_PER_TASK};
 use dagc_syntax::MessageFormat;
 use dagc_syntax::lower::{Overrides, Spec};
@@ -33,7 +33,7 @@ impl Specs {
     pub fn load(&self, driver: &mut Driver) -> Option<Spec> {
         let inputs: Vec<Input> = self.specs.iter().map(|path| Input::from_argument(path)).collect();
         let (platform, optimize) = (self.platform.clone(), self.optimize.clone());
-        driver.load(&inputs, &Overrides { platform, optimize, strategy: self.strategy, platform_is_optional: false })
+        driver.load(&inputs, &Overrides { platform, optimize, strategy: self.strategy, is_fragment: false })
     }
 
     /// The name that outputs start with.
@@ -96,4 +96,9 @@ impl From<Messages> for MessageFormat {
 pub fn one_of<T: Copy + Send + Sync + 'static>(choices: Vec<(&'static str, T)>) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(|(word, _)| *word))
         .map(move |given| choices.iter().find(|(word, _)| *word == given).expect("clap has checked the word").1)
+}
+
+/// A parser for a number of cores.
+pub fn cores() -> impl TypedValueParser<Value = Cores> {
+    clap::value_parser!(u64).range(1..=limits::CORES.into()).map(Cores)
 }

@@ -1,6 +1,7 @@
 //! Standard output and standard error. Colour and progress bars appear on terminals only.
 
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -12,6 +13,14 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 /// Prints a command's result as it is. A reader that has seen enough and closed the pipe is no error.
 pub fn print(driver: &mut Driver, text: &str) -> Option<()> {
     write(driver, std::io::stdout().lock(), text)
+}
+
+/// Prints a command's result, or writes it to the file that `-o` names.
+pub fn print_or_write(driver: &mut Driver, path: Option<&Path>, text: String) -> Option<()> {
+    match path.filter(|path| path.as_os_str() != "-") {
+        Some(path) => driver.write_file(path, text),
+        None => print(driver, &text),
+    }
 }
 
 /// Prints text with colour codes, which are dropped unless it goes to a terminal.

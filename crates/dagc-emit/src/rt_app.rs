@@ -14,6 +14,9 @@ use crate::{Subject, Unsupported, to_json};
 
 /// Each task runs about this long, and at least one job.
 const DURATION: Time = Time(2_000_000_000);
+const MOST_JOBS: u64 = 100_000;
+/// Above what rt-app keeps for a row. A log that is too small loses its start.
+const LOG_ROW_BYTES: u64 = 128;
 const MOST_THREADS: usize = 10_000;
 const RELAY_PRIORITY: usize = 90;
 /// `runtime` spins on the wall clock, so a preempted node loses the rest of its slice. It gets many.
@@ -62,9 +65,11 @@ pub fn workload(subject: Subject) -> Result<String, Unsupported> {
     // A thread's name becomes part of its log's file name.
     let short = |key: &str| ascii(key).chars().take(100).collect();
     let names = distinct(threads.iter().map(|(key, _)| (key.clone(), short(key))).collect(), |_| false);
+    let rows = |task: &Task| jobs(task) * (task.nodes.len() as u64 + 1).max(3);
+    let log_megabytes = (system.tasks.iter().map(rows).max().unwrap_or(1) * LOG_ROW_BYTES).div_ceil(1 << 20);
     let global = json!({
         "duration": -1, "calibration": 100, "pi_enabled": true, "lock_pages": false,
-        "logdir": ".", "log_basename": short(subject.name), "log_size": 1,
+        "logdir": ".", "log_basename": short(subject.name), "log_size": log_megabytes,
     });
     let threads = threads.into_iter().map(|(key, thread)| (names[&key].clone(), thread)).collect();
     let parts = [
@@ -152,6 +157,10 @@ fn light_phases(task: &Task, plan: &TaskPlan) -> Vec<(String, Phase)> {
     plan.order.iter().enumerate().map(run).chain([("wait".into(), vec![timer(task)])]).collect()
 }
 
+fn jobs(task: &Task) -> u64 {
+    (DURATION.0 / task.period.0).clamp(1, MOST_JOBS)
+}
+
 fn timer(task: &Task) -> (&'static str, Value) {
     ("timer", json!({ "ref": "unique", "period": task.period.0 / 1000, "mode": "absolute" }))
 }
@@ -163,9 +172,12 @@ fn thread(task: &Task, cpus: &[u32], priority: usize, phases: Vec<(String, Phase
     let phases = phases
         .into_iter()
         .map(|(name, events)| (name, Ordered::Object(events.into_iter().enumerate().map(numbered).collect())));
-    let jobs = (DURATION.0 / task.period.0).clamp(1, 1000);
-    let settings =
-        [("policy", json!("SCHED_FIFO")), ("priority", json!(priority)), ("cpus", json!(cpus)), ("loop", json!(jobs))];
+    let settings = [
+        ("policy", json!("SCHED_FIFO")),
+        ("priority", json!(priority)),
+        ("cpus", json!(cpus)),
+        ("loop", json!(jobs(task))),
+    ];
     let settings = settings.into_iter().map(|(key, value)| (key.to_owned(), Ordered::Value(value)));
     Ordered::Object(settings.chain([("phases".into(), Ordered::Object(phases.collect()))]).collect())
 }

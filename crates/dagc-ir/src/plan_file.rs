@@ -47,6 +47,9 @@ pub struct PlatformEntry<'a> {
     pub cores: u64,
     /// The cores that hold a task.
     pub cores_used: u64,
+    /// The scheduler of the light tasks, if there are any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub light: Option<Name<'a>>,
 }
 
 /// The plan for one task.
@@ -112,6 +115,11 @@ impl<'a> PlanFile<'a> {
                 name: system.platform.name.as_str().into(),
                 cores: system.platform.cores().0,
                 cores_used: plan.cores_used().0,
+                light: plan
+                    .tasks
+                    .iter()
+                    .any(|task| task.class == Class::Light)
+                    .then(|| system.platform.light.name().into()),
             },
             tasks: system.tasks.iter().zip(&plan.tasks).map(|(task, plan)| TaskEntry::new(task, plan)).collect(),
         }

@@ -67,6 +67,8 @@ codes! {
     Unsupported = "E021",
     /// This machine lacks a CPU or a privilege.
     Machine = "E022",
+    /// A file to import does not follow its format.
+    BadImport = "E023",
     /// A path is longer than the deadline.
     PathTooLong = "E101",
     /// A task misses its deadline on the cores that the spec fixes.
@@ -79,6 +81,8 @@ codes! {
     PlanOutgrown = "E105",
     /// A simulated response passed its bound.
     BoundPassed = "E106",
+    /// A spec is not formatted.
+    Unformatted = "E107",
     /// A file was read as Windows-1252.
     LegacyEncoding = "W001",
     /// A saved plan has edges that the task's mode would not add.
@@ -87,4 +91,10 @@ codes! {
     PlanKept = "W003",
     /// A CPU is planned above 95% load.
     Crowded = "W004",
+    /// An imported file holds something that dagc does not model.
+    NotModelled = "W005",
+    /// An imported file lacks a value, and a placeholder stands in.
+    Placeholder = "W006",
+    /// How an imported file was read.
+    ImportNote = "N001",
 }

@@ -9,6 +9,8 @@ pub enum Severity {
     Error,
     /// It does not.
     Warning,
+    /// It only informs.
+    Note,
 }
 
 /// A remark on a stretch of source.
@@ -53,7 +55,11 @@ impl Diagnostic {
 
     /// The severity, which the code's letter gives.
     pub fn severity(&self) -> Severity {
-        if self.code.text().starts_with('W') { Severity::Warning } else { Severity::Error }
+        match &self.code.text()[..1] {
+            "E" => Severity::Error,
+            "W" => Severity::Warning,
+            _ => Severity::Note,
+        }
     }
 }
 
@@ -69,7 +75,7 @@ impl Diagnostics {
 
     /// Records a diagnostic, unless the list is full.
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        if !self.is_full() {
+        if !self.is_full() && (self.list.len() < Self::MOST_ERRORS || diagnostic.severity() == Severity::Error) {
             self.errors += usize::from(diagnostic.severity() == Severity::Error);
             self.list.push(diagnostic);
         }
@@ -88,6 +94,11 @@ impl Diagnostics {
     /// Whether any diagnostic is an error.
     pub fn has_errors(&self) -> bool {
         self.errors > 0
+    }
+
+    /// The code of each diagnostic.
+    pub fn codes(&self) -> impl Iterator<Item = Code> {
+        self.list.iter().map(|diagnostic| diagnostic.code)
     }
 
     /// The diagnostics in the order of the source.

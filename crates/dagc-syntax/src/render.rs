@@ -40,6 +40,7 @@ fn severity_name(diagnostic: &Diagnostic) -> &'static str {
     match diagnostic.severity() {
         Severity::Error => "error",
         Severity::Warning => "warning",
+        Severity::Note => "note",
     }
 }
 
@@ -104,7 +105,7 @@ fn human(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
     if let Some(help) = &diagnostic.help {
         let _ = writeln!(out, "  {}: {}", paint("1;36", "help"), printable(help).replace('\n', "\n        "));
     }
-    out + "\n"
+    if diagnostic.labels.is_empty() && diagnostic.help.is_none() { out } else { out + "\n" }
 }
 
 fn shown_span(source: &Source, span: Span) -> Span {

@@ -32,7 +32,7 @@ pub(crate) fn either(mut items: Vec<String>) -> String {
 }
 
 /// The start of a user's text, short enough to quote in a message.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((cut, _)) => format!("{}...", &text[..cut]),
         None => text.to_owned(),

@@ -40,6 +40,11 @@ pub fn resolve(system: &System, file: &PlanFile) -> Result<Plan, Vec<Refusal>> {
     if file.time_unit != system.unit {
         refusals.push(Refusal::new("one of the plan and the spec counts ticks, and the other real time".into()));
     }
+    let policy = system.platform.light.name();
+    let other_policy = file.platform.light.as_ref().filter(|saved| *saved != policy);
+    refusals.extend(
+        other_policy.map(|saved| Refusal::new(format!("its light tasks were planned under `{saved}`, not `{policy}`"))),
+    );
     let mut entries = BTreeMap::new();
     for entry in &file.tasks {
         if entries.insert(&*entry.name, entry).is_some() {

@@ -105,4 +105,9 @@ fn code_is_refused_for_ticks_and_withdrawn_when_the_system_stops_fitting() {
     assert_eq!(scratch.list("out").len(), 7);
     build("11ms").expect(1);
     assert_eq!(scratch.list("out"), ["a.json"]);
+    build("10ns").expect(0).says("rt-app counts microseconds");
+    scratch
+        .shell("sed -i 's/node a/node b/' a.dag; dagc build a.dag --plan out/a.json -o out --emit c,rust,rt-app")
+        .expect(1);
+    assert_eq!(scratch.list("out"), ["a.json"]);
 }

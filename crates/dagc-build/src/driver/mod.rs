@@ -89,14 +89,19 @@ impl Driver {
         holds.then_some(())
     }
 
-    /// The diagnostics as text, and the status that they amount to.
-    pub fn finish(self, format: MessageFormat) -> (String, Status) {
-        let diagnostics = self.diagnostics.into_sorted();
-        let status = |diagnostic: &Diagnostic| match &diagnostic.code.text()[..2] {
+    /// What the findings so far amount to.
+    pub fn status(&self) -> Status {
+        let status = |code: Code| match &code.text()[..2] {
             "E0" => Status::BadInput,
             "E1" => Status::Failure,
             _ => Status::Success,
         };
-        (render(&diagnostics, &self.sources, format), diagnostics.iter().map(status).max().unwrap_or_default())
+        self.diagnostics.codes().map(status).max().unwrap_or_default()
+    }
+
+    /// The diagnostics as text, and the status.
+    pub fn finish(self, format: MessageFormat) -> (String, Status) {
+        let status = self.status();
+        (render(&self.diagnostics.into_sorted(), &self.sources, format), status)
     }
 }

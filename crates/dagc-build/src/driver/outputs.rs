@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use dagc_emit::{Emit, MARK, Subject, TaskLines, code_files, crowded_cores, emit};
+use dagc_ir::Task;
 use dagc_syntax::lower::TaskOrigin;
 use dagc_syntax::{Code, Diagnostic};
 
-use super::{Compiled, Driver};
+use super::{Compiled, Driver, Status};
 
 impl Driver {
     /// Runs the back ends, and writes their files into a folder.
@@ -23,20 +24,35 @@ impl Driver {
             let error = Diagnostic::new(Code::Unsupported, refusal.message).help(refusal.help);
             places.platform_cores.into_iter().fold(error, |error, place| error.label(place, "for this platform"))
         });
-        let outputs = self.diagnostics.keep(outputs)?;
+        let mut outputs = self.diagnostics.keep(outputs)?;
+        self.spare_reviewed_plan(folder, &mut outputs);
         self.write(folder, &outputs)?;
-
         if wants_code && checked.is_schedulable() {
             self.warn_of_crowding(compiled);
-        } else if wants_code {
-            // Code from an earlier build would let a broken system link and run.
-            let stale = kinds.iter().flat_map(|&kind| code_files(kind, name)).map(|file| folder.join(file));
-            let is_ours = |text: String| text.lines().take(2).any(|line| line.contains(MARK));
-            stale
-                .filter(|path| std::fs::read_to_string(path).is_ok_and(is_ours))
-                .for_each(|path| _ = std::fs::remove_file(path));
+        }
+        let is_inflated = |task: &&Task| {
+            let rounded: u128 = task.nodes.iter().map(|node| node.wcet.wide().next_multiple_of(1000)).sum();
+            kinds.contains(&Emit::RtApp) && rounded * 100 > task.volume().wide() * 101
+        };
+        if let Some(task) = checked.system().tasks.iter().find(is_inflated) {
+            let message = format!("rt-app counts microseconds, which adds over 1% to the work of task `{}`", task.name);
+            self.diagnostics.push(
+                Diagnostic::new(Code::NotModelled, message)
+                    .help("the bound does not cover that, and the load may pass 100%"),
+            );
         }
         Some(())
+    }
+
+    /// After a verdict of failure, removes the scheduler code of an earlier build, which would still link and run.
+    pub fn withdraw_stale_code(&self, kinds: &[Emit], name: &str, folder: &Path) {
+        let paths = kinds.iter().flat_map(|&kind| code_files(kind, name)).map(|file| folder.join(file));
+        let is_ours = |text: String| text.lines().take(2).any(|line| line.contains(MARK));
+        for path in
+            paths.filter(|path| self.status() == Status::Failure && std::fs::read_to_string(path).is_ok_and(is_ours))
+        {
+            let _ = std::fs::remove_file(path);
+        }
     }
 
     /// Warns of cores that Linux would throttle.

@@ -17,19 +17,22 @@ const STAGING: &str = ".dagc-staging";
 impl Driver {
     /// Writes the outputs into a folder. Those that are already right stay untouched.
     pub fn write(&mut self, folder: &Path, outputs: &[Output]) -> Option<()> {
+        let written = self.write_all(folder, outputs.iter().collect());
+        self.diagnostics.keep(written)
+    }
+
+    /// Takes out the output that would replace the reviewed plan, if there is one.
+    pub(super) fn spare_reviewed_plan(&mut self, folder: &Path, outputs: &mut Vec<Output>) {
         let reviewed = self.reviewed.as_ref().and_then(|path| fs::canonicalize(path).ok());
         let is_reviewed =
-            |output: &&Output| reviewed.is_some() && fs::canonicalize(folder.join(&output.name)).ok() == reviewed;
-        let (kept, others): (Vec<&Output>, Vec<&Output>) = outputs.iter().partition(is_reviewed);
-        for path in kept.iter().map(|output| folder.join(&output.name)).filter(|path| !holds(path, kept[0])) {
-            let warning = Diagnostic::new(
-                Code::PlanKept,
-                format!("`{}` is the reviewed plan, and is left as it is", path.display()),
+            |output: &mut Output| reviewed.is_some() && fs::canonicalize(folder.join(&output.name)).ok() == reviewed;
+        for output in outputs.extract_if(.., is_reviewed).filter(|output| !holds(&folder.join(&output.name), output)) {
+            let message =
+                format!("`{}` is the reviewed plan, and is left as it is", folder.join(output.name).display());
+            self.diagnostics.push(
+                Diagnostic::new(Code::PlanKept, message).help("keep the reviewed plan outside the output folder"),
             );
-            self.diagnostics.push(warning.help("keep the reviewed plan outside the output folder"));
         }
-        let written = self.write_all(folder, others);
-        self.diagnostics.keep(written)
     }
 
     /// Writes one file in the same way.
@@ -41,6 +44,12 @@ impl Driver {
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         self.write(path.parent().unwrap_or(Path::new("")), &[Output { name, text }])
+    }
+
+    /// Replaces an input on purpose.
+    pub fn rewrite(&mut self, path: &Path, text: String) -> Option<()> {
+        self.inputs.clear();
+        self.write_file(path, text)
     }
 
     fn write_all(&self, folder: &Path, mut changed: Vec<&Output>) -> Result<(), Diagnostic> {

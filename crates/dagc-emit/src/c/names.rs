@@ -65,7 +65,9 @@ impl Names {
 /// Whether a program may define a function of this name.
 fn is_free(name: &str) -> bool {
     let (words, mathematics) = RESERVED.split_once("\n\n").unwrap_or_default();
-    let is_variant = |word: &str| matches!(name.strip_prefix(word), Some("" | "f" | "l"));
+    let is_variant = |word: &str| {
+        matches!(name.strip_prefix(word), Some("" | "f" | "l" | "_r" | "f_r" | "l_r" | "f16" | "f32" | "f64" | "f128"))
+    };
     let is_in_stdint = name.ends_with("_t")
         || (name == name.to_uppercase() && ["_MAX", "_MIN", "_C", "_WIDTH"].iter().any(|end| name.ends_with(end)));
     let has_taken_prefix = name
@@ -73,6 +75,7 @@ fn is_free(name: &str) -> bool {
         .is_some_and(|(first, _)| first.is_empty() || TAKEN_PREFIXES.contains(&&*first.to_lowercase()));
     name.is_ascii()
         && !is_in_stdint
+        && !name.ends_with("_unlocked")
         && !has_taken_prefix
         && !words.split_whitespace().any(|word| word == name)
         && !mathematics.split_whitespace().any(is_variant)

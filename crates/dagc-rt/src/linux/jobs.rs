@@ -25,9 +25,11 @@ pub struct Group {
 
 pub struct State {
     pub tasks: Vec<Jobs>,
-    /// A heavy task has a seat for each CPU. Light tasks have one each, in their order.
+    /// A heavy task has a seat for each CPU. Light tasks have one each, in their order, and the last is their timekeeper's.
     pub seats: Vec<Seat>,
     pub queue: heavy::Queue,
+    /// When the timekeeper of light tasks will wake.
+    pub alarm: Duration,
     pub started: bool,
     /// What the machine has granted.
     pub pinned: bool,
@@ -38,8 +40,9 @@ pub struct State {
 pub struct Seat {
     pub thread: Thread,
     pub cpu: u32,
-    /// For a light task, whether its job holds that CPU.
+    /// For a light task, whether its job holds that CPU, and whether its thread is at the lowest priority.
     pub chosen: bool,
+    pub held: bool,
 }
 
 /// Where a task's jobs stand.

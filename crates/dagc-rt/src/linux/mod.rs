@@ -97,8 +97,10 @@ impl Runtime {
             jobs.next_release = jobs.next_release.max(sys::now());
         }
         *calls += 1;
-        let sleeper = if jobs.task.class == Class::Heavy { state.queue.timekeeper } else { Some(member) };
-        sleeper.into_iter().for_each(|seat| group.bells[seat].ring());
+        match jobs.task.class {
+            Class::Heavy => state.queue.timekeeper.into_iter().for_each(|seat| group.bells[seat].ring()),
+            Class::Light => light::advance_alarm(&self.shared, group, &mut state),
+        }
     }
 
     /// The counters of a task, at any time.
@@ -155,10 +157,12 @@ impl Runtime {
             tasks.iter().enumerate().for_each(|(member, jobs)| places[jobs.id.0] = (index, member));
             let (cpus, queue) = match tasks[0].task.class {
                 Class::Heavy => (cpus.to_vec(), heavy::Queue::new(tasks[0].task)),
-                Class::Light => (vec![cpus[0]; tasks.len()], heavy::Queue::default()),
+                Class::Light => (vec![cpus[0]; tasks.len() + 1], heavy::Queue::default()),
             };
-            let seats = cpus.iter().map(|&cpu| Seat { thread: Thread::default(), cpu, chosen: false }).collect();
-            let state = State { tasks, seats, queue, started: false, pinned: false, real_time: false };
+            let seats =
+                cpus.iter().map(|&cpu| Seat { thread: Thread::default(), cpu, chosen: false, held: false }).collect();
+            let state =
+                State { tasks, seats, queue, alarm: Duration::ZERO, started: false, pinned: false, real_time: false };
             Group { state: Lock::new(state), bells: cpus.iter().map(|_| Bell::default()).collect() }
         };
         let groups = by_cpus.into_iter().enumerate().map(group).collect();
@@ -209,9 +213,13 @@ impl Runtime {
         let highest = Level::Waking.priority(&self.shared);
         for group in &self.shared.groups {
             let mut state = group.state.lock();
-            let level = if state.tasks[0].task.class == Class::Heavy { Level::Running } else { Level::Waking };
-            let raised =
-                state.seats.iter().try_for_each(|seat| seat.thread.set_fifo_priority(level.priority(&self.shared)));
+            let keeps_time = |seat: usize| state.tasks[0].task.class == Class::Light && seat == state.tasks.len();
+            let priority = |seat: usize| if keeps_time(seat) { highest } else { Level::Running.priority(&self.shared) };
+            let raised = state
+                .seats
+                .iter()
+                .enumerate()
+                .try_for_each(|(index, seat)| seat.thread.set_fifo_priority(priority(index)));
             raised.map_err(|error| {
                 Error(format!("cannot use SCHED_FIFO: {error}; it takes CAP_SYS_NICE or `ulimit -r {highest}`"))
             })?;
@@ -240,6 +248,7 @@ fn thread_main(shared: &Shared, group: &Group, seat: usize) {
     }
     match state.tasks[0].task.class {
         Class::Heavy => heavy::work(shared, group, seat, state),
+        Class::Light if seat == state.tasks.len() => light::keep_time(shared, group, seat, state),
         Class::Light => light::work(shared, group, seat, state),
     }
 }

@@ -17,11 +17,12 @@ use dagc_ir::{Optimize, Strategy, System, Time, TimeUnit, limits};
 
 use crate::tree::{BlockKind, File};
 use crate::{Code, Diagnostic, Diagnostics, Location, Sources, Span};
+pub use cycles::find as find_cycles;
 pub use nodes::NODE_KEYS;
 pub use platform::PLATFORM_KEYS;
 use scope::Scope;
 pub use task::TASK_KEYS;
-pub use time::{Measure, UNITS};
+pub use time::{Measure, UNITS, unit_size};
 
 /// A system, and where its parts were written.
 #[derive(Debug)]
@@ -72,8 +73,8 @@ pub struct Overrides {
     pub optimize: Option<String>,
     /// Every task's `strategy:`.
     pub strategy: Option<Strategy>,
-    /// Whether a spec without a platform gets the largest one, as a file in an editor does.
-    pub platform_is_optional: bool,
+    /// Whether the file may be only a part of a system, as in an editor. It then needs no task, and no platform.
+    pub is_fragment: bool,
 }
 
 /// Lowers files that together form one system. Returns `None` if `diagnostics` then holds any error.
@@ -104,7 +105,9 @@ pub fn lower(sources: &Sources, files: &[File], overrides: &Overrides, diagnosti
     let complete = files.iter().all(|file| !file.broken);
     let top = files.first().map(|file| file.id.at(Span::default()));
     if drafts.is_empty() && complete {
-        diagnostics.push(no_task(top, platforms.is_empty()));
+        if !overrides.is_fragment {
+            diagnostics.push(no_task(top, platforms.is_empty()));
+        }
         return None;
     }
     let platform = platform::choose(platforms, overrides, top.filter(|_| complete), diagnostics);

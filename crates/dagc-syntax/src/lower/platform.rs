@@ -90,7 +90,7 @@ pub fn choose(
     top: Option<Location>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Draft> {
-    if drafts.is_empty() && overrides.platform_is_optional {
+    if drafts.is_empty() && overrides.is_fragment {
         let cpus = (0..limits::CORES).map(Cpu).collect();
         let platform = Platform { name: "any".into(), cpus, overhead: Time::ZERO, light: LightPolicy::default() };
         return Some(Draft { platform, name: None, cores: None, units: UnitsSeen::default() });
@@ -110,7 +110,7 @@ pub fn choose(
                 .help(one_of(wanted, &names)),
         },
         // Platforms of one name are reported as duplicates.
-        None if overrides.platform_is_optional || names.iter().all(|name| *name == names[0]) => {
+        None if overrides.is_fragment || names.iter().all(|name| *name == names[0]) => {
             return Some(drafts.swap_remove(0));
         }
         None => label_all(Diagnostic::new(Code::Platform, format!("the spec has {} platforms", names.len())))

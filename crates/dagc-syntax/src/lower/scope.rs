@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use dagc_ir::{Cores, limits};
-use unicode_normalization::UnicodeNormalization;
 
 use super::time::{UNITS, UnitsSeen, unit_size};
 use crate::suggest::{closest, either, excerpt, one_of};
@@ -60,7 +59,7 @@ impl<'s, 'd> Scope<'s, 'd> {
             self.report::<()>(error.help("keep the long text in a `label:`"));
             return excerpt(name).into();
         }
-        if name.is_ascii() { name.into() } else { name.nfc().collect() }
+        crate::normalised(name)
     }
 
     pub fn duplicate(&mut self, what: &str, again: Span, first: Location) {

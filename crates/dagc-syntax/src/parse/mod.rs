@@ -8,9 +8,12 @@ mod plain;
 mod skip;
 mod statement;
 
+use std::borrow::Cow;
+
 use dagc_grammar::{DagParser, Rule};
 use dagc_ir::limits;
 use pest::Parser as _;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::lower::{too_many_edges, too_many_nodes};
 use crate::tree::{Block, BlockKind, File, Quantity, Setting};
@@ -29,6 +32,16 @@ fn parse_with(sources: &Sources, id: FileId, short_cut: bool, diagnostics: &mut 
     while short_cut.then(|| parser.plain_statement()).flatten().unwrap_or_else(|| parser.statement()) {}
     parser.close(parser.text.len());
     parser.file
+}
+
+/// Any text as tokens, with its comments and line ends.
+pub fn tokens(text: &str) -> impl Iterator<Item = (Rule, Span)> {
+    std::iter::successors(skip::token(text, 0), |(_, span)| skip::token(text, span.end()))
+}
+
+/// A name in the form in which names are compared, so that `é` is one name however it is composed.
+pub fn normalised(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
 }
 
 /// Whether the text can name a node, task or platform.

@@ -1,0 +1,112 @@
+//! Times as other tools write them: decimals of any length, exponents, and sometimes a unit.
+
+use std::str::FromStr;
+
+use dagc_ir::Time;
+use dagc_syntax::lower::{Measure, unit_size};
+use num_bigint::BigUint;
+
+const MOST_CHARS: usize = 400;
+const MOST_EXPONENT: i32 = 400;
+
+/// `digits × 10^exponent`, exactly. It counts nanoseconds if it has a unit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Amount {
+    digits: BigUint,
+    exponent: i32,
+    pub(crate) has_unit: bool,
+}
+
+/// Which way is the safe one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Round {
+    Up,
+    Down,
+}
+
+impl FromStr for Amount {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let text = text.trim();
+        if let Some(period) = Measure::parse(text, None).filter(|_| text.ends_with("Hz")) {
+            return Ok(Amount { digits: period.time.0.into(), exponent: 0, has_unit: true });
+        }
+        let number = text.trim_end_matches(char::is_alphabetic);
+        let (unit, number) = (&text[number.len()..], number.trim_end().replace('_', ""));
+        let (mantissa, exponent) = number.split_once(['e', 'E']).unwrap_or((&number, "0"));
+        let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
+        let (whole, places) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let digits = format!("{whole}{places}");
+        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(if text.contains(',') { "is not a number: decimals take a point" } else { "is not a number" });
+        }
+        let exponent = exponent
+            .parse()
+            .ok()
+            .filter(|exponent| (-MOST_EXPONENT..=MOST_EXPONENT).contains(exponent) && text.len() <= MOST_CHARS);
+        let (exponent, significant): (i32, _) = (exponent.ok_or("is out of range")?, digits.trim_end_matches('0'));
+        if mantissa.starts_with('-') && !significant.is_empty() {
+            return Err("is negative");
+        }
+        let exponent =
+            if significant.is_empty() { 0 } else { exponent + whole.len() as i32 - significant.len() as i32 };
+        let amount = Amount { digits: significant.parse().unwrap_or_default(), exponent, has_unit: false };
+        if unit.is_empty() {
+            Ok(amount)
+        } else {
+            unit_size(unit).map(|_| amount.in_unit(Some(unit))).ok_or("has an unknown unit")
+        }
+    }
+}
+
+impl Amount {
+    /// A bare number in a unit, if there is one.
+    pub(crate) fn in_unit(self, unit: Option<&str>) -> Amount {
+        match unit.and_then(unit_size).filter(|_| !self.has_unit) {
+            Some(size) => Amount { exponent: self.exponent + size.ilog10() as i32, has_unit: true, ..self },
+            None => self,
+        }
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.digits == BigUint::ZERO
+    }
+
+    /// The decimal places that it needs.
+    pub(crate) fn places(&self) -> i32 {
+        (-self.exponent).max(0)
+    }
+
+    /// The amount times `10^scale`, unless that is too large.
+    pub(crate) fn time(&self, scale: i32, round: Round) -> Option<Time> {
+        let exponent = self.exponent + scale;
+        let power = BigUint::from(10_u8).pow(exponent.unsigned_abs());
+        // The digits never end in 0, so a division is never exact.
+        let whole =
+            if exponent >= 0 { &self.digits * power } else { &self.digits / power + u8::from(round == Round::Up) };
+        u64::try_from(whole).ok().map(Time).filter(|&time| time <= Time::MAX)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_is_exact_and_rounds_as_told() {
+        let both = |text: &str| {
+            [Round::Down, Round::Up].map(|round| text.parse::<Amount>().unwrap().time(0, round).map(|time| time.0))
+        };
+        for text in ["1500", "1500.", "+1.5e3", "15E+2", "1_500.000", "1.5 us", ".0015ms", "150000e-2"] {
+            assert_eq!(both(text), [Some(1500); 2], "{text}");
+        }
+        assert_eq!(
+            [both("1.01"), both("1e-300"), both("-0.0"), both("1e19")],
+            [[1, 2].map(Some), [0, 1].map(Some), [Some(0); 2], [None; 2]]
+        );
+        for text in ["", ".", "-1", "1,5", "nan", "inf", "0x10", "1e", "1e999", "5 min", "1.2.3"] {
+            assert!(text.parse::<Amount>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! DOT as tokens, with one of look-ahead.
+
+use dagc_syntax::{Diagnostic, Span, excerpt};
+use pest::Parser;
+
+use crate::raw::{File, Text};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "dot/dot.pest"]
+struct Grammar;
+
+const KEYWORDS: [&str; 6] = ["strict", "graph", "digraph", "subgraph", "node", "edge"];
+
+pub struct Tokens<'a> {
+    file: File<'a>,
+    rule: Rule,
+    /// The token that comes next.
+    pub span: Span,
+}
+
+impl<'a> Tokens<'a> {
+    pub fn new(file: File<'a>) -> Self {
+        let mut tokens = Tokens { file, rule: Rule::EOI, span: Span::default() };
+        tokens.advance();
+        tokens
+    }
+
+    fn advance(&mut self) {
+        let base = self.span.end();
+        let pair = Grammar::parse(Rule::token, &self.file.text()[base..]).ok().and_then(|mut pairs| pairs.next());
+        let pair = pair.expect("any text starts with a token");
+        (self.rule, self.span) =
+            (pair.as_rule(), Span::new(base + pair.as_span().start(), base + pair.as_span().end()));
+    }
+
+    fn text(&self) -> &'a str {
+        self.span.of(self.file.text())
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.rule == Rule::EOI
+    }
+
+    /// Whether a keyword, in any letter case, or a sign comes next.
+    pub fn is(&self, word: &str) -> bool {
+        self.text().eq_ignore_ascii_case(word)
+    }
+
+    pub fn take(&mut self, word: &str) -> bool {
+        self.is(word).then(|| self.advance()).is_some()
+    }
+
+    pub fn expect(&mut self, sign: &str) -> Result<(), Diagnostic> {
+        if self.take(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
+    }
+
+    pub fn expected(&self, what: &str) -> Diagnostic {
+        let (found, span) = match self.text() {
+            "" => ("the end of the file".into(), self.file.end()),
+            "\"" => ("a string that is never closed".into(), self.span),
+            "/" if self.file.text()[self.span.end()..].starts_with('*') => {
+                ("a comment that is never closed".into(), self.span)
+            }
+            text => (format!("`{}`", excerpt(text)), self.span),
+        };
+        let help =
+            if self.is_at_end() { "is the file cut short?" } else { "in DOT, a value such as 5ms or 1e3 needs quotes" };
+        self.file.malformed(format!("expected {what}, found {found}"), span).help(help)
+    }
+
+    /// A name, a number, or strings that `+` joins, if one comes next.
+    pub fn id(&mut self) -> Result<Option<Text>, Diagnostic> {
+        let mut span = self.span;
+        if self.rule == Rule::number || (self.rule == Rule::name && !KEYWORDS.iter().any(|keyword| self.is(keyword))) {
+            self.advance();
+            return Ok(Some(Text::new(span.of(self.file.text()), span)));
+        }
+        let Some(mut text) = self.string(&mut span)? else { return Ok(None) };
+        while self.take("+") {
+            text += &self.string(&mut span)?.ok_or_else(|| self.expected("a string"))?;
+        }
+        Ok(Some(Text::new(&text, span)))
+    }
+
+    /// Takes a quoted or an HTML string, and extends the span over it.
+    fn string(&mut self, whole: &mut Span) -> Result<Option<String>, Diagnostic> {
+        let is_html = self.is("<");
+        if is_html {
+            let mut depth = 0_usize;
+            let end = self.file.text()[self.span.start()..].bytes().position(|byte| {
+                depth = depth + usize::from(byte == b'<') - usize::from(byte == b'>');
+                depth == 0
+            });
+            let end = end.ok_or_else(|| self.file.malformed("this HTML string is never closed", self.span))?;
+            self.span = Span::new(self.span.start(), self.span.start() + end + 1);
+        } else if self.rule != Rule::string {
+            return Ok(None);
+        }
+        let inside = &self.text()[1..self.text().len() - 1];
+        *whole = whole.to(self.span);
+        self.advance();
+        Ok(Some(if is_html { inside.to_owned() } else { unquote(inside) }))
+    }
+}
+
+/// Only a quote and a line end are escaped at this level. Other backslashes mean something in labels alone.
+fn unquote(inside: &str) -> String {
+    let (mut out, mut characters) = (String::new(), inside.chars());
+    while let Some(character) = characters.next() {
+        match (character == '\\').then(|| characters.next()).flatten() {
+            None => out.push(character),
+            Some('"') => out.push('"'),
+            Some('\n') => {}
+            Some(other) => out.extend(['\\', other]),
+        }
+    }
+    out
+}
