@@ -115,7 +115,7 @@ impl<'a> Writer<'a> {
         let is_unit_or_range = last.rule == Rule::number && matches!(token.rule, Rule::name | Rule::number);
         let clings =
             matches!(token.text, ":" | "," | "[" | "]" | "-") || matches!(last.text, "[" | "-") || is_unit_or_range;
-        if !clings || token.is_comment() {
+        if !clings || token.is_comment() || (last.is_comment() && token.text == "-") {
             self.out.push(' ');
         }
     }

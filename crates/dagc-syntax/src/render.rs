@@ -59,7 +59,7 @@ fn short(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let place = diagnostic.labels.first().map_or("dagc".into(), |label| cite(label.location, sources));
     let (severity, code) = (severity_name(diagnostic), diagnostic.code.text());
     let help = diagnostic.help.as_ref().map(|help| format!(" (help: {help})")).unwrap_or_default();
-    printable(&format!("{place}: {severity}[{code}]: {}{help}", diagnostic.message)).replace('\n', " ") + "\n"
+    printable(&format!("{place}: {severity}[{code}]: {}{help}", diagnostic.message)).replace('\n', "; ") + "\n"
 }
 
 fn as_json(diagnostic: &Diagnostic, sources: &Sources) -> serde_json::Value {
