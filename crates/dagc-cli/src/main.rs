@@ -4,7 +4,9 @@
 #![allow(clippy::disallowed_methods)]
 
 mod build;
+mod experiment;
 mod fmt;
+mod generate;
 mod help;
 mod import;
 mod init;
@@ -65,6 +67,10 @@ enum Command {
         #[arg(long)]
         stdio: bool,
     },
+    /// Write a seeded random spec
+    Generate(generate::Generate),
+    /// Rerun the evaluation of "Longer Is Shorter", and plot it
+    Experiment(experiment::Experiment),
     /// Print a completion script for a shell
     Completions(help::Completions),
     /// Print the man page
@@ -86,6 +92,8 @@ fn main() -> ExitCode {
         Command::Fmt(command) => command.run(&mut driver),
         Command::Init(command) => command.run(&mut driver),
         Command::Lsp { .. } => lsp::run(&mut driver),
+        Command::Generate(command) => command.run(&mut driver),
+        Command::Experiment(command) => command.run(&mut driver),
         Command::Completions(command) => command.run(&mut driver, Cli::command()),
         Command::Man => help::print_manual(&mut driver, Cli::command()),
     };

@@ -138,12 +138,17 @@ pub(crate) fn load_per_core(system: &System, tasks: &[TaskId], cpus: &[Cpu]) -> 
     load
 }
 
-/// A remark for each set of CPUs that is planned above the 95% that Linux lets real-time threads use by default.
-pub fn crowded_cores(checked: &CheckedPlan) -> Vec<String> {
+/// Each set of CPUs that holds tasks, with those tasks.
+pub(crate) fn cpu_groups(checked: &CheckedPlan) -> Vec<(&[Cpu], Vec<TaskId>)> {
     let (system, plan) = (checked.system(), checked.plan());
     let own = system.task_ids().filter(|&id| plan.tasks[id].order.is_empty() && !plan.tasks[id].cpus.is_empty());
-    let groups = own.map(|id| (plan.tasks[id].cpus.as_slice(), vec![id])).chain(plan.shared_cores());
-    let crowded = groups.filter_map(|(cpus, tasks)| {
+    own.map(|id| (plan.tasks[id].cpus.as_slice(), vec![id])).chain(plan.shared_cores()).collect()
+}
+
+/// A remark for each set of CPUs that is planned above the 95% that Linux lets real-time threads use by default.
+pub fn crowded_cores(checked: &CheckedPlan) -> Vec<String> {
+    let system = checked.system();
+    let crowded = cpu_groups(checked).into_iter().filter_map(|(cpus, tasks)| {
         let mut load = load_per_core(system, &tasks, cpus);
         let percent = load.percent();
         load.add(5, Time(100));

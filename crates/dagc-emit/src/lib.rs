@@ -7,12 +7,14 @@ mod c;
 mod code;
 mod dot;
 mod explain;
+mod html;
 mod json;
 mod markup;
 mod palette;
 mod report;
 mod rt_app;
 mod rust;
+mod svg;
 mod table;
 mod trace;
 
@@ -24,9 +26,12 @@ use rayon::prelude::*;
 
 pub use augmented::Augmented;
 pub use code::MARK;
+pub use dot::page_diagrams;
 pub use explain::{Explanation, crowded_cores, explain};
+pub use html::{Section, featured_tasks};
 pub use json::{plan_json, to_json};
 pub use report::{Medium, report};
+pub use svg::CurvePoint;
 pub use table::Table;
 pub use trace::trace_json;
 
@@ -42,6 +47,10 @@ pub enum Emit {
     Json,
     /// The IR after each pass: `NAME.ir`.
     Ir,
+    /// A timeline of each task, `NAME.TASK.svg`, and a picture of the CPUs, `NAME.svg`.
+    Svg,
+    /// One page for review: `NAME.html`.
+    Html,
     /// Freestanding tables and a Linux runtime: `NAME_tables.h`, `NAME_tables.c`, `NAME_runtime.h`, `NAME_runtime.c`.
     C,
     /// A module for `dagc-rt`: `NAME.rs`.
@@ -56,6 +65,8 @@ pub const KINDS: &[(&str, Emit)] = &[
     ("report", Emit::Report),
     ("json", Emit::Json),
     ("ir", Emit::Ir),
+    ("svg", Emit::Svg),
+    ("html", Emit::Html),
     ("c", Emit::C),
     ("rust", Emit::Rust),
     ("rt-app", Emit::RtApp),
@@ -72,6 +83,8 @@ pub struct Subject<'a> {
     pub ir: &'a str,
     /// Where each task was written. Only scheduler code needs it.
     pub lines: &'a [TaskLines],
+    /// The sections of the HTML page. Only that needs them.
+    pub sections: &'a [Section],
 }
 
 /// Where a task and its nodes were written, so that generated code can point back.
@@ -171,6 +184,12 @@ fn emit_one(kind: Emit, subject: Subject) -> Result<Vec<Output>, Unsupported> {
         Emit::Report => vec![subject.output("txt", report(checked, Medium::File))],
         Emit::Json => vec![subject.output("json", plan_json(checked))],
         Emit::Ir => vec![subject.output("ir", ir.to_owned())],
+        Emit::Svg => {
+            let timelines =
+                subject.for_each_task("svg", |system, task, plan| svg::timeline(system, task, plan, 0).standalone());
+            [vec![subject.output("svg", svg::cpus(checked).standalone())], timelines].concat()
+        }
+        Emit::Html => vec![subject.output("html", html::page(subject))],
         Emit::C => code(c::files(subject)?),
         Emit::Rust => code(vec![rust::module(subject)]),
         Emit::RtApp => code(vec![rt_app::workload(subject)?]),

@@ -176,3 +176,15 @@ pub(crate) fn bound_standing(unit: TimeUnit, plan: &TaskPlan) -> String {
     let (bound, lower) = (unit.show(bound), unit.show(lower));
     format!("{bound}, at most {}.{}% above the shortest schedule (none is below {lower})", tenths / 10, tenths % 10)
 }
+
+/// A task's result, for the caption of a picture.
+pub(crate) fn result_line(system: &System, task: &Task, plan: &TaskPlan) -> String {
+    let (show, deadline) = (|time| system.unit.show(time), system.unit.show(task.deadline));
+    let (Some(cores), Some(bound)) = (plan.cores, plan.bound) else {
+        return format!("NOT SCHEDULABLE on any cores: longest path {}, deadline {deadline}", show(plan.length));
+    };
+    let cpus = if plan.cpus.is_empty() { "none left".into() } else { format!("CPU {}", cpu_list(&plan.cpus)) };
+    let alarm = if plan.cpus.is_empty() || bound > task.deadline { "NOT SCHEDULABLE: " } else { "" };
+    let (class, edges) = (plan.class.name(), plural(plan.added_edges.len(), "added edge"));
+    format!("{alarm}{class}, {cores} ({cpus}), bound {}, deadline {deadline}, {edges}", show(bound))
+}

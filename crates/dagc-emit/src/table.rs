@@ -2,6 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::markup::escape;
+
 /// Rows of cells under a heading.
 pub struct Table {
     rows: Vec<Vec<String>>,
@@ -20,6 +22,24 @@ impl Table {
     /// Adds a row, with a cell for each heading.
     pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
         self.rows.push(cells.into_iter().collect());
+    }
+
+    /// The table in HTML, cut after some rows.
+    pub(crate) fn html(&self, most_rows: usize) -> String {
+        let row = |(index, cells): (usize, &Vec<String>)| {
+            let tag = if index == 0 { "th" } else { "td" };
+            let cell = |(text, &right): (&String, &bool)| {
+                let text = escape(&text[..text.floor_char_boundary(2000)]);
+                format!("<{tag}{}>{text}</{tag}>", if right { " class=\"figure\"" } else { "" })
+            };
+            format!("<tr>{}</tr>\n", cells.iter().zip(&self.flush_right).map(cell).collect::<String>())
+        };
+        let more = self.rows.len().saturating_sub(most_rows + 1);
+        let more = if more > 0 { format!("<tr><td>and {more} more</td></tr>\n") } else { String::new() };
+        format!(
+            "<table>\n{}{more}</table>\n",
+            self.rows.iter().enumerate().take(most_rows + 1).map(row).collect::<String>()
+        )
     }
 
     /// The heading and the rows, without line ends.

@@ -38,6 +38,16 @@ impl Default for Workload {
 }
 
 impl Workload {
+    /// The most pairs of nodes in a task that could have an edge.
+    pub fn most_pairs(&self) -> u64 {
+        let nodes = self.nodes.1;
+        match self.shape {
+            Shape::ErdosRenyi => nodes * nodes / 2,
+            Shape::Layered => nodes * self.width.1.min(nodes / 2),
+            Shape::ForkJoin | Shape::Window => 3 * nodes,
+        }
+    }
+
     /// Draws a task. Its period and deadline are len + α (vol - len), rounded down.
     pub fn task(&self, name: &str, random: &mut Random) -> Task {
         let count = self.nodes.draw(random) as usize;

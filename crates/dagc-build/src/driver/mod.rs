@@ -2,6 +2,7 @@
 
 mod findings;
 mod outputs;
+mod page;
 mod read;
 mod reviewed;
 mod write;

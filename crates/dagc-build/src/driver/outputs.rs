@@ -20,10 +20,12 @@ impl Driver {
         let wants_code = kinds.iter().any(|&kind| !code_files(kind, name).is_empty());
         let lines: Vec<TaskLines> =
             places.tasks.iter().filter(|_| wants_code).map(|origin| self.lines(origin)).collect();
-        let outputs = emit(kinds, Subject { name, checked, ir, lines: &lines }).map_err(|refusal| {
-            let error = Diagnostic::new(Code::Unsupported, refusal.message).help(refusal.help);
-            places.platform_cores.into_iter().fold(error, |error, place| error.label(place, "for this platform"))
-        });
+        let sections = if kinds.contains(&Emit::Html) { super::page::sections(checked) } else { Vec::new() };
+        let outputs =
+            emit(kinds, Subject { name, checked, ir, lines: &lines, sections: &sections }).map_err(|refusal| {
+                let error = Diagnostic::new(Code::Unsupported, refusal.message).help(refusal.help);
+                places.platform_cores.into_iter().fold(error, |error, place| error.label(place, "for this platform"))
+            });
         let mut outputs = self.diagnostics.keep(outputs)?;
         self.spare_reviewed_plan(folder, &mut outputs);
         self.write(folder, &outputs)?;
