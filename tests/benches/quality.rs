@@ -11,15 +11,11 @@ use rayon::prelude::*;
 
 const SAMPLES: u64 = 500;
 
-/// The sum of each figure over tasks from a workload.
-fn sums<const N: usize>(workload: Workload, figures: impl Fn(Task) -> [f64; N] + Sync) -> [f64; N] {
+/// The mean of each figure over tasks from a workload.
+fn means<const N: usize>(workload: Workload, figures: impl Fn(Task) -> [f64; N] + Sync) -> [f64; N] {
     let rows: Vec<_> =
         (0..SAMPLES).into_par_iter().map(|seed| figures(workload.task("t", &mut Random::new(seed)))).collect();
-    std::array::from_fn(|column| rows.iter().map(|row| row[column]).sum())
-}
-
-fn means<const N: usize>(workload: Workload, figures: impl Fn(Task) -> [f64; N] + Sync) -> [f64; N] {
-    sums(workload, figures).map(|sum| sum / SAMPLES as f64)
+    std::array::from_fn(|column| rows.iter().map(|row| row[column]).sum::<f64>() / SAMPLES as f64)
 }
 
 fn shortest(task: &Task, cores: u64) -> TaskPlan {
@@ -100,14 +96,14 @@ fn edges() {
 }
 
 fn limit() {
-    let [paper, best] = means(Workload::default(), |task| {
+    let [best, paper] = means(Workload::default(), |task| {
         Strategy::ALL.map(|strategy| {
             let plan =
                 plan_task(&Task { cores: Some(Cores(4)), optimize: Optimize::Limit(None), strategy, ..task.clone() });
             plan.bound.unwrap().0 as f64 / plan.baselines.unwrap().graham.0 as f64
         })
     });
-    println!("limit on 4 cores, bound / Graham: long_paths {best:.3}, best {paper:.3}");
+    println!("limit on 4 cores, bound / Graham: long_paths {paper:.3}, best {best:.3}");
 }
 
 fn standard_task_graph(path: &Path) -> Task {

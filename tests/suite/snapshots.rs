@@ -28,7 +28,7 @@ fn diagnostics() {
 #[test]
 fn passes_and_back_ends() {
     for_each_spec("examples", |name, _, scratch| {
-        let kinds = if name == "running_example" { "ir,report,dot,json" } else { "ir,report" };
+        let kinds = if name == "running_example" { "ir,report,dot,json,svg" } else { "ir,report" };
         scratch.dagc(&format!("build {name}.dag -o out --emit {kinds}"));
         assert!(!scratch.list("out").is_empty());
         for file in scratch.list("out") {

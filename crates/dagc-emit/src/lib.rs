@@ -185,8 +185,9 @@ fn emit_one(kind: Emit, subject: Subject) -> Result<Vec<Output>, Unsupported> {
         Emit::Json => vec![subject.output("json", plan_json(checked))],
         Emit::Ir => vec![subject.output("ir", ir.to_owned())],
         Emit::Svg => {
-            let timelines =
-                subject.for_each_task("svg", |system, task, plan| svg::timeline(system, task, plan, 0).standalone());
+            let timelines = subject.for_each_task("svg", |system, task, plan| {
+                svg::timeline(system, task, plan, 0, svg::Width::Roomy).standalone()
+            });
             [vec![subject.output("svg", svg::cpus(checked).standalone())], timelines].concat()
         }
         Emit::Html => vec![subject.output("html", html::page(subject))],

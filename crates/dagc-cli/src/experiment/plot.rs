@@ -36,7 +36,8 @@ fn draw(svg: &mut String, sweep: Sweep, points: &[Point], samples: u32) -> Resul
         .build_cartesian_2d(0..points.len() - 1, floor..1.005)?;
     chart
         .configure_mesh()
-        .max_light_lines(0)
+        .max_light_lines(1)
+        .light_line_style(TRANSPARENT)
         .bold_line_style(BLACK.mix(0.1))
         .x_labels(points.len())
         .x_label_formatter(&|&index| points[index].value.clone())

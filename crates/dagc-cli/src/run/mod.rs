@@ -129,7 +129,7 @@ fn as_text(system: &System, measured: &Measured, stats: &[Stats], guaranteed: bo
     let caveat = if guaranteed { "" } else { "This was a best-effort run, so the guarantee was off.\n" };
     format!(
         "{}\n\nDispatch overhead per node: median {median}, 99% {p99}, worst {worst}.\n\
-         The spec has `overhead: {}`, and `overhead: {worst}` would have covered this run.\n{caveat}",
+         The spec has `overhead: {}`. This run suggests at least `overhead: {worst}`.\n{caveat}",
         table.lines().join("\n"),
         system.unit.show(system.platform.overhead),
     )

@@ -5,13 +5,14 @@ use dagc_ir::{Class, Task, TaskId, TaskPlan, plural};
 use crate::explain::explain;
 use crate::markup::escape;
 use crate::report::{bound_standing, cores_standing, overview, shared_cores};
+use crate::svg::Width;
 use crate::{CurvePoint, Subject, svg};
 
 /// The tasks that get a section. Heavy ones go first.
 const MOST_SECTIONS: usize = 24;
 const MOST_ROWS: usize = 1000;
-/// Graphviz's width, in points, up to which a graph is shrunk to the page rather than scrolled.
-const SHRUNK_WIDTH: u32 = 1300;
+/// The width, in Graphviz's points, past which a graph shrinks enough to need a zoom.
+const PAGE_WIDTH: u32 = 900;
 /// The chains whose nodes light up together in a graph.
 const MOST_LIT_CHAINS: usize = 64;
 
@@ -102,11 +103,15 @@ fn task_section(subject: Subject, section: &Section) -> String {
             bound_standing(system.unit, plan)
         );
     }
-    text += &format!(
-        "<figure>{}</figure>\n{}",
-        svg::timeline(system, task, plan, id.index()).inline(),
-        added_edges(task, plan)
-    );
+    let [whole, roomy] = [Width::Page, Width::Roomy].map(|width| svg::timeline(system, task, plan, id.index(), width));
+    text += &format!("<figure>{}</figure>\n", whole.inline());
+    if roomy.width > 1.3 * whole.width {
+        text += &format!(
+            "<details class=\"wider\"><summary>A wider timeline</summary><figure>{}</figure></details>\n",
+            roomy.inline()
+        );
+    }
+    text += &added_edges(task, plan);
     for (heading, graph) in ["The graph as written", "With the added edges"].iter().zip(&section.graphs) {
         text += &format!(
             "<h3>{heading}</h3>\n{}",
@@ -151,6 +156,7 @@ fn graph_figure(drawing: &str) -> String {
     let lines = drawing.lines().skip_while(|line| !line.starts_with("<svg")).filter(|line| !line.starts_with("<!--"));
     let drawing = lines.collect::<Vec<_>>().join("\n");
     let width = drawing.strip_prefix("<svg width=\"").and_then(|rest| rest.split("pt").next()?.parse::<u32>().ok());
-    let class = if width.is_some_and(|width| width <= SHRUNK_WIDTH) { "graph small" } else { "graph" };
-    format!("<figure class=\"{class}\">{drawing}</figure>\n")
+    let zoom =
+        if width > Some(PAGE_WIDTH) { "<label class=\"zoom\"><input type=\"checkbox\"> Full size</label>" } else { "" };
+    format!("{zoom}<figure class=\"graph\">{drawing}</figure>\n")
 }

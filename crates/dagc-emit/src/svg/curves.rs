@@ -32,7 +32,7 @@ const SERIES: [Series; 5] = [
     ("long-path", "#e69f00", "9 4", |point| point.baselines.long_path),
     ("the paper's method", "#009e73", "9 3 2 3", |point| point.long_paths),
     ("best", "#2a8fd4", "none", |point| point.best),
-    ("lower bound", "#cc79a7", "3 5", |point| point.lower_bound),
+    ("lower bound", "currentColor", "7 7", |point| point.lower_bound),
 ];
 
 /// The plot of at least two points, in order of their cores.
@@ -63,7 +63,7 @@ pub fn curves(unit: TimeUnit, task: &Task, plan: &TaskPlan, points: &[CurvePoint
             points.iter().map(|point| format!("{}: {}", point.cores, unit.show_roughly(figure(point)))).collect();
         let (route, width) = (
             format!("M{}M{:.0} {:.0}h36", corners.join("L"), key(row).0, key(row).1),
-            if name == "best" { 4 } else { 2 },
+            if name == "best" { 5 } else { 2 },
         );
         picture.open("series", &format!("{name}\n{}", values.join("\n")));
         picture.markup(&format!(

@@ -12,7 +12,7 @@ use unicode_width::UnicodeWidthChar;
 use crate::markup::escape;
 pub use cpus::cpus;
 pub use curves::{CurvePoint, curves};
-pub use timeline::timeline;
+pub use timeline::{Width, timeline};
 
 /// The styles of all pictures. Lines and loose text take the colour of the page.
 pub const STYLE: &str = include_str!("style.css");
@@ -24,7 +24,7 @@ const CHARACTER: f64 = 6.9;
 #[derive(Default)]
 pub struct Picture {
     body: String,
-    width: f64,
+    pub width: f64,
     height: f64,
     title: String,
 }

@@ -36,8 +36,16 @@ struct Timeline<'a> {
     picture: Picture,
 }
 
-/// The timeline of a task. `number` keeps its ids apart from those of other timelines on a page.
-pub fn timeline(system: &System, task: &Task, plan: &TaskPlan, number: usize) -> Picture {
+/// How wide a timeline may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Width {
+    Page,
+    /// Wider where the rows have many nodes.
+    Roomy,
+}
+
+/// The timeline of a task. `number` keeps its ids apart from those of other tasks on a page.
+pub fn timeline(system: &System, task: &Task, plan: &TaskPlan, number: usize, width: Width) -> Picture {
     let mut augmented = Augmented::new(task, plan);
     if plan.class == Class::Light {
         let mut now = Time::ZERO;
@@ -51,10 +59,12 @@ pub fn timeline(system: &System, task: &Task, plan: &TaskPlan, number: usize) ->
     // A mark far past the nodes would squeeze them, so it is shown at the edge instead.
     let reach = |end: Time, mark: Time| if mark.wide() <= 3 * augmented.length.wide() { end.max(mark) } else { end };
     let end = [plan.bound.unwrap_or_default(), task.deadline].into_iter().fold(augmented.length, reach).max(Time(1));
-    let span = (rows.iter().map(|row| row.nodes.len()).max().unwrap_or(0) as f64 * 26.0).clamp(860.0, 4000.0);
+    let span = (rows.iter().map(|row| row.nodes.len()).max().unwrap_or(0) as f64 * 26.0)
+        .clamp(860.0, if width == Width::Page { 860.0 } else { 4000.0 });
     let picture =
         Picture { width: LEFT + span + RIGHT, title: format!("Timeline of task {}", task.name), ..Picture::default() };
-    let mut timeline = Timeline { system, task, augmented, row, end, span, marker: format!("arrow{number}"), picture };
+    let mut timeline =
+        Timeline { system, task, augmented, row, end, span, marker: format!("arrow{number}{width:?}"), picture };
     timeline.draw(plan, &rows);
     timeline.picture
 }
@@ -139,7 +149,7 @@ impl Timeline<'_> {
             ),
             (
                 allows && plan.class == Class::Heavy,
-                "Shaded: how much the nodes in no chain can delay the others.".into(),
+                "Shaded: how much the nodes in no chain can delay the end of a job.".into(),
             ),
             (allows && plan.class == Class::Light, "Shaded: how much the other tasks on its CPU can delay it.".into()),
             (
