@@ -5,8 +5,11 @@ use dagc_ir::{Cores, NodeId, Time};
 use crate::Dag;
 use crate::lengths::Direction;
 
-/// Tracing ancestors takes a bit and a step for each pair of nodes, so large graphs go without.
+/// Tracing ancestors takes a bit for each pair of nodes, so large graphs go without.
 pub const MOST_PAIRS: usize = 1 << 21;
+
+/// All nodes together look back at this many. Those further back have raised the heads of the nearer ones already.
+const LOOK_BACK: usize = 1 << 16;
 
 /// A head and a tail for each node.
 pub struct Ends {
@@ -32,7 +35,7 @@ fn heads(dag: &Dag, cores: Cores, direction: Direction) -> Vec<Time> {
     let count = dag.wcet.len();
     let words = count.div_ceil(64);
     let (mut ancestors, mut own) = (vec![0_u64; count * words], vec![0_u64; words]);
-    let (mut head, mut by_head) = (vec![Time::ZERO; count], Vec::<NodeId>::with_capacity(count));
+    let (mut head, mut by_head) = (vec![Time::ZERO; count], Vec::<(Time, NodeId)>::with_capacity(count));
     for position in 0..count {
         let node = NodeId::new(if direction == Direction::Forward { position } else { count - 1 - position });
         own.fill(0);
@@ -43,13 +46,18 @@ fn heads(dag: &Dag, cores: Cores, direction: Direction) -> Vec<Time> {
             own[earlier.index() / 64] |= 1 << (earlier.index() % 64);
         }
         let (mut work, mut core_time) = (0, 0);
-        for &other in by_head.iter().rev().filter(|other| own[other.index() / 64] >> (other.index() % 64) & 1 == 1) {
-            work += dag.wcet[other].wide();
-            core_time = core_time.max(head[other].wide() * u128::from(cores.0) + work);
+        let is_ancestor = |other: NodeId| own[other.index() / 64] >> (other.index() % 64) & 1;
+        let before = &by_head[..by_head.partition_point(|&(head, _)| head <= earliest)];
+        // Whether a node is an ancestor is too irregular to branch on.
+        for &(head, other) in
+            before.iter().rev().skip_while(|&&(_, other)| is_ancestor(other) == 0).take(LOOK_BACK / count)
+        {
+            work += dag.wcet[other].0 * is_ancestor(other);
+            core_time = core_time.max(head.wide() * u128::from(cores.0) + u128::from(work));
         }
         head[node] = earliest.max(Time(core_time.div_ceil(cores.0.into()) as u64));
         ancestors[node.index() * words..][..words].copy_from_slice(&own);
-        by_head.insert(by_head.partition_point(|&other| head[other] <= head[node]), node);
+        by_head.insert(by_head.partition_point(|&(other, _)| other <= head[node]), (head[node], node));
     }
     head
 }
