@@ -7,7 +7,7 @@ use serde_json::Value;
 
 /// The trace as JSON. The format counts microseconds, and a tick is shown as one.
 pub fn trace_json(system: &System, slices: &[Slice]) -> String {
-    // The decimals are written by hand, since a float would round them.
+    // The decimals are spelt out, since a float would round them.
     let time = |time: u128| match system.unit {
         TimeUnit::Tick => time.to_string(),
         TimeUnit::Nanosecond => format!("{}.{:03}", time / 1000, time % 1000),

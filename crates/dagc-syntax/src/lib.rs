@@ -22,4 +22,4 @@ pub use parse::{is_name, normalised, parse, tokens};
 pub use print::{print_platform, print_system, print_task, quote};
 pub use render::{MessageFormat, render};
 pub use source::{FileId, Location, Position, Source, Sources, Span};
-pub use suggest::{closest, excerpt};
+pub use suggest::excerpt;

@@ -17,9 +17,6 @@ pub use timeline::{Width, timeline};
 /// The styles of all pictures. Lines and loose text take the colour of the page.
 pub const STYLE: &str = include_str!("style.css");
 
-/// The width of a character at 12 pixels, on the generous side.
-const CHARACTER: f64 = 6.9;
-
 /// A picture in the making.
 #[derive(Default)]
 pub struct Picture {
@@ -77,22 +74,35 @@ impl Picture {
     }
 }
 
-fn text_width(text: &str) -> f64 {
-    text.chars().map(|character| character.width().unwrap_or(1) as f64 * CHARACTER).sum()
+/// The width at 12 pixels, on the generous side, since the reader's font is not known.
+fn character_width(character: char) -> f64 {
+    match character {
+        'm' | 'w' | 'M' | 'W' | '…' => 11.7,
+        'f' | 'i' | 'j' | 'l' | 'r' | 't' | 'I' | '[' | ']' | '.' | ',' | ' ' => 4.6,
+        _ if character.is_uppercase() => 8.6,
+        _ => 7.3 * character.width().unwrap_or(1) as f64,
+    }
 }
 
-/// The text, or as much of it as fits a width. Too little to read is nothing.
+fn text_width(text: &str) -> f64 {
+    text.chars().map(character_width).sum()
+}
+
+/// The text, or as much of its two ends as fits a width: names often differ only at the end. Too little to read is nothing.
 fn fitted(text: &str, width: f64) -> String {
     if text_width(text) <= width {
         return text.to_owned();
     }
-    let mut room = width - CHARACTER;
-    let start: String = text
-        .chars()
-        .take_while(|character| {
-            room -= character.width().unwrap_or(1) as f64 * CHARACTER;
-            room >= 0.0
-        })
-        .collect();
-    if start.chars().count() < 3 { String::new() } else { start + "…" }
+    let (mut room, mut characters) = (width - character_width('…'), text.chars());
+    let (mut start, mut end) = (String::new(), Vec::new());
+    let mut turn = 0;
+    loop {
+        let next = if turn % 2 == 0 { characters.next() } else { characters.next_back() };
+        let Some(next) = next.filter(|&next| character_width(next) <= room) else {
+            return if turn < 4 { String::new() } else { start + "…" + &end.iter().rev().collect::<String>() };
+        };
+        room -= character_width(next);
+        if turn % 2 == 0 { start.push(next) } else { end.push(next) }
+        turn += 1;
+    }
 }

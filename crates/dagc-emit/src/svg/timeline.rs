@@ -40,7 +40,7 @@ struct Timeline<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Width {
     Page,
-    /// Wider where the rows have many nodes.
+    /// Wider where the names would not fit.
     Roomy,
 }
 
@@ -59,7 +59,8 @@ pub fn timeline(system: &System, task: &Task, plan: &TaskPlan, number: usize, wi
     // A mark far past the nodes would squeeze them, so it is shown at the edge instead.
     let reach = |end: Time, mark: Time| if mark.wide() <= 3 * augmented.length.wide() { end.max(mark) } else { end };
     let end = [plan.bound.unwrap_or_default(), task.deadline].into_iter().fold(augmented.length, reach).max(Time(1));
-    let span = (rows.iter().map(|row| row.nodes.len()).max().unwrap_or(0) as f64 * 26.0)
+    let wanted = |row: &Row| row.nodes.iter().map(|&node| (text_width(&task.nodes[node].name) + 8.0).min(90.0)).sum();
+    let span = rows.iter().map(wanted).fold(0.0, f64::max)
         .clamp(860.0, if width == Width::Page { 860.0 } else { 4000.0 });
     let picture =
         Picture { width: LEFT + span + RIGHT, title: format!("Timeline of task {}", task.name), ..Picture::default() };
@@ -215,7 +216,7 @@ impl Timeline<'_> {
             (x, y),
             (width, BAR),
         );
-        self.picture.text("middle on-tint", (x + width / 2.0, y + 17.0), &fitted(&node.name, width - 3.0));
+        self.picture.text("middle on-tint", (x + width / 2.0, y + 17.0), &fitted(&node.name, width - 5.0));
 
         // The node's own edges appear when it is pointed at.
         let graph = &self.augmented.graph;
