@@ -45,7 +45,7 @@ fn every_way_to_save_a_file_gives_the_same_system() {
 fn flags_supply_what_the_file_lacks() {
     let graph = "digraph { a [cost=2.5, mine=7]; a -> b }";
     import(graph, "").expect(2).says("node `b` has no WCET in `cost`");
-    import(graph, "--wcet-attr other").expect(2).says("node `a` has no WCET in `other`");
+    import(graph, "--wcet-attr other").expect(2).says("no node has the attribute `other`");
     let times = |flags| {
         let spec = import(graph, flags).expect(0).stdout;
         let task = system(&spec).tasks.remove(0);
@@ -65,6 +65,30 @@ fn flags_supply_what_the_file_lacks() {
 }
 
 #[test]
+fn nothing_that_bears_on_the_result_is_lost_in_silence() {
+    let cases = [
+        ("T=99; a [wcet=1]; subgraph fast { T=10; b [wcet=2] }", "", "period: 10\n"),
+        ("T=99; overhead=0.5; a [wcet=1]", "", "overhead: 5\n"),
+        ("a [label=\"A, C=2, T=10, D=5\"]", "", "period: 10\n    deadline: 5\n"),
+        ("i [label=\"D=5 T=9\"]; a [label=\"2(0, p:1)\"]", "", "bindings to cores"),
+        ("node [period=10]; a; b", "--default-wcet 3", "node b: 3"),
+        ("N_CPUS=3; node [wcet=1]; b [WCET=9]", "", "node b: 9"),
+        ("a [width=10]", "--wcet-attr width", "node a: 10"),
+        ("n_cpus=5000; a [wcet=1]", "", "the value `5000` is left out"),
+        ("a [wcet=1, bcet=5, entry=\"ns::f\"]", "", "the value `5` is left out"),
+        ("node [wcet=1]; a -> b [dir=back]", "", "however it is drawn"),
+        ("node [wcet=1]; 1a", "", "reads them as two"),
+        ("a [wcet=1, label=\"&#955; &x; &amp;lt;\"]", "", "\"λ &x; &lt;\""),
+    ];
+    for (body, flags, expected) in cases {
+        let spec = import(format!("digraph {{ {body} }}"), flags).expect(0).stdout;
+        assert!(spec.contains(expected), "{body}\n{spec}");
+    }
+    let grid = r#"{"nodes": [{"id": [0, 1], "c": 2}], "links": []}"#;
+    assert!(import(grid, "").expect(0).stdout.contains("node n0_1: 2 { label: \"(0, 1)\" }"));
+}
+
+#[test]
 fn a_bad_file_gets_a_located_error() {
     let bomb: String =
         (1..12).map(|level| format!("a{level}: &a{level} [{}]\n", format!("*a{},", level - 1).repeat(9))).collect();
@@ -80,6 +104,8 @@ fn a_bad_file_gets_a_located_error() {
         ("digraph { a [wcet=1".into(), "found the end of the file"),
         ("digraph { a [wcet=\"1e19\"] }".into(), "too large"),
         ("digraph { 1 [label=1]; 2 [label=2] }".into(), "has no WCET"),
+        ("digraph { a [label=0]; b [label=1] }".into(), "has no WCET"),
+        ("digraph { a [label=\"C=1,500\"] }".into(), "decimals take a point"),
         ("digraph {}".into(), "has no node"),
         ("2\n0 0 0\n1 5 1 0\n".into(), "graph:3:8: error[E023]: expected row 3 of 4"),
         ("0\n0 0 0\n1 5 1 9\n".into(), "graph:3:7: error[E009]"),

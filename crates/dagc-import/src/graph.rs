@@ -12,6 +12,7 @@ use crate::meaning::Draft;
 use crate::names;
 use crate::raw::{self, File};
 use crate::scale::Scale;
+use crate::unused::unusable;
 
 pub fn refuse_cycles(file: File, source: &raw::Task) -> Result<(), Diagnostic> {
     let graph = Graph::new(source.nodes.len(), source.edges.iter().map(|(edge, _)| *edge).collect());
@@ -32,11 +33,17 @@ pub fn refuse_cycles(file: File, source: &raw::Task) -> Result<(), Diagnostic> {
         .help("remove one of its edges; data that the next job reads needs no edge"))
 }
 
-pub fn graph(source: &raw::Task, draft: &Draft, scale: Scale) -> (Vec<Node>, Graph) {
+pub fn graph(
+    file: File,
+    source: &raw::Task,
+    draft: &Draft,
+    scale: Scale,
+    remarks: &mut Vec<Diagnostic>,
+) -> (Vec<Node>, Graph) {
     let label_key = if source.setting("generator") == Some("dagc") { "text" } else { "label" };
     let node = |(index, found): (usize, &raw::Node)| {
         let wcet = scale.time(draft.wcets[index].as_ref()?, Round::Up);
-        let bcet = draft.bcets[index].as_ref().map_or(Time::ZERO, |bcet| scale.time(bcet, Round::Down).min(wcet));
+        let bcet = draft.bcets[index].as_ref().map_or(Time::ZERO, |bcet| scale.time(bcet, Round::Down));
         let is_news = |label: &&str| {
             label_key == "text"
                 || (*label != &*found.id.text && !(draft.labels_are_times && label.parse::<crate::Amount>().is_ok()))
@@ -46,6 +53,9 @@ pub fn graph(source: &raw::Task, draft: &Draft, scale: Scale) -> (Vec<Node>, Gra
             .get("entry")
             .map(|entry| normalised(&entry.text))
             .filter(|entry| is_name(entry) && entry.len() <= limits::NAME_CHARS);
+        let refused = [found.get("entry").filter(|_| entry.is_none()), found.get("bcet").filter(|_| bcet > wcet)];
+        remarks.extend(refused.into_iter().flatten().map(|value| unusable(file, value)));
+        let bcet = if bcet > wcet { Time::ZERO } else { bcet };
         Some((index, Node { name: found.id.text.to_string(), wcet, bcet, label, entry: entry.map(Arc::from) }))
     };
     let mut nodes: Vec<(usize, Node)> = source.nodes.iter().enumerate().filter_map(node).collect();

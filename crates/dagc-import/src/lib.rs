@@ -8,6 +8,7 @@ mod amount;
 mod data;
 mod dot;
 mod graph;
+mod in_label;
 mod meaning;
 mod names;
 mod raw;
@@ -84,7 +85,7 @@ pub fn import(sources: &mut Sources, id: FileId, options: &Options) -> Result<Im
     let id = data::unquoted(sources, id);
     let file = File { id, source: &sources[id] };
     let raw = match options.format.or_else(|| detect(file.text())) {
-        Some(Format::Dot) => dot::read(file)?,
+        Some(Format::Dot) => dot::read(file, options.wcet_attribute.as_deref())?,
         Some(Format::Stg) => stg::read(file)?,
         format => data::read(file, format)?,
     };

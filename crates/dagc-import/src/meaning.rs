@@ -5,13 +5,13 @@ use std::rc::Rc;
 use dagc_syntax::{Code, Diagnostic, Span, excerpt};
 
 use crate::raw::{File, Node, Owner, Raw, Task, Text};
-use crate::{Amount, Options};
+use crate::{Amount, Options, in_label};
 
 /// In any letter case. The first that some node has is taken.
 const WCET_KEYS: &str =
     "wcet tasks_wcet execution_time exec_time exec c cost runtime time duration weight size label xlabel";
-const PERIOD_KEYS: &str = "period dag_period t";
-const DEADLINE_KEYS: &str = "deadline dag_deadline end_to_end_deadline d";
+pub const PERIOD_KEYS: &str = "period dag_period t";
+pub const DEADLINE_KEYS: &str = "deadline dag_deadline end_to_end_deadline d";
 /// What is copied as it is, mostly from dagc's own diagrams.
 const COPIED: [(Owner, &str); 2] = [
     (Owner::Node, "label text entry bcet"),
@@ -33,6 +33,7 @@ pub struct Draft {
     /// Every one that the file gives.
     pub periods: Vec<Given>,
     pub deadlines: Vec<Given>,
+    pub overhead: Option<Given>,
     /// Whether the labels held the WCETs.
     pub labels_are_times: bool,
 }
@@ -45,11 +46,20 @@ pub fn interpret(
 ) -> Result<Vec<Draft>, Diagnostic> {
     let note = |text: String| Diagnostic::new(Code::ImportNote, text);
     let wcet_key = wcet_key(raw, options);
+    if let Some((wanted, first)) =
+        options.wcet_attribute.as_ref().filter(|_| wcet_key.is_none()).zip(raw.tasks[0].nodes.first())
+    {
+        let error =
+            file.at(Code::MissingKey, format!("no node has the attribute `{}`", excerpt(wanted)), first.id.span);
+        return Err(error.help("check the spelling after `--wcet-attr`"));
+    }
     remarks.extend(wcet_key.iter().map(|key| note(format!("WCETs are taken from `{}`", excerpt(key)))));
-    raw.unused.retain(|(owner, key), _| !(*owner == Owner::Node && Some(key) == wcet_key.as_ref()));
+    raw.unused.retain(|(owner, key), _| {
+        !(*owner == Owner::Node && wcet_key.as_ref().is_some_and(|taken| taken.eq_ignore_ascii_case(key)))
+    });
     let [period_keys, deadline_keys] = [PERIOD_KEYS, DEADLINE_KEYS].map(|keys| take_keys(raw, keys));
     raw.unused.retain(|(owner, key), _| {
-        !COPIED.iter().any(|(own, keys)| own == owner && keys.split(' ').any(|known| known == &**key))
+        !COPIED.iter().any(|(own, keys)| own == owner && keys.split(' ').any(|known| known.eq_ignore_ascii_case(key)))
     });
     let unit = raw.unit.or(options.unit);
     if options.unit.is_some() && unit != options.unit {
@@ -60,7 +70,7 @@ pub fn interpret(
         Ok(amount) => Ok(Given { amount: amount.in_unit(unit), span }),
         Err(why) => Err(file.at(Code::BadValue, format!("the time `{}` {why}", excerpt(text)), span)),
     };
-    let (mut drafts, mut defaulted, mut left_out) = (Vec::new(), 0, 0);
+    let (mut drafts, mut defaulted) = (Vec::new(), 0);
     for task in &raw.tasks {
         let flag = |amount: &Option<Amount>| {
             amount.clone().map(|amount| Given { amount: amount.in_unit(options.unit.or(unit)), span: task.span })
@@ -70,19 +80,27 @@ pub fn interpret(
         let mut wcets = Vec::new();
         for (node, is_linked) in task.nodes.iter().zip(is_linked) {
             let written = wcet_key.as_ref().and_then(|key| wcet_text(node, key));
-            let holds_timing = period_keys.iter().chain(&deadline_keys).any(|key| node.get(key).is_some());
+            let holds_timing =
+                [&period_keys, &deadline_keys].iter().all(|keys| keys.iter().any(|key| node.own.get(key).is_some()));
             let is_no_work =
                 !is_linked && (holds_timing || node.get("style").is_some_and(|style| style.text.contains("invis")));
-            left_out += usize::from(written.is_none() && is_no_work);
             defaulted += usize::from(written.is_none() && !is_no_work);
             wcets.push(match written {
                 Some((text, span)) => Some(given(text, span)?),
-                None if is_no_work => None,
-                None => {
-                    Some(flag(&options.default_wcet).ok_or_else(|| {
-                        no_wcet(file, node, wcet_key.as_deref().or(options.wcet_attribute.as_deref()))
-                    })?)
+                None if is_no_work => {
+                    let why = if holds_timing {
+                        "only holds the period and the deadline"
+                    } else {
+                        "is invisible, with no WCET and no edge"
+                    };
+                    remarks.push(file.at(
+                        Code::ImportNote,
+                        format!("left out: node `{}`, which {why}", excerpt(&node.id.text)),
+                        node.id.span,
+                    ));
+                    None
                 }
+                None => Some(flag(&options.default_wcet).ok_or_else(|| no_wcet(file, node, wcet_key.as_deref()))?),
             });
         }
         let bcets =
@@ -97,13 +115,19 @@ pub fn interpret(
         };
         let (periods, deadlines) =
             (timing(&period_keys, &options.period, "period")?, timing(&deadline_keys, &options.deadline, "deadline")?);
+        let overhead = task.attributes.get("overhead").map(|value| given(&value.text, value.span)).transpose()?;
         let labels_are_times = wcet_key.as_deref() == Some("label");
-        drafts.push(Draft { wcets, bcets: bcets.collect::<Result<_, _>>()?, periods, deadlines, labels_are_times });
+        drafts.push(Draft {
+            wcets,
+            bcets: bcets.collect::<Result<_, _>>()?,
+            periods,
+            deadlines,
+            overhead,
+            labels_are_times,
+        });
     }
     let nodes = |count| dagc_ir::plural(count, "node");
     remarks.extend((defaulted > 0).then(|| note(format!("`--default-wcet` is used for {}", nodes(defaulted)))));
-    let why = "without a WCET or an edge, being invisible or only there for the period or deadline";
-    remarks.extend((left_out > 0).then(|| note(format!("left out: {} {why}", nodes(left_out)))));
     Ok(drafts)
 }
 
@@ -116,28 +140,25 @@ fn wcet_key(raw: &Raw, options: &Options) -> Option<Rc<str>> {
     if let Some(wanted) = &options.wcet_attribute {
         return spelt(wanted).cloned();
     }
-    // Labels that only repeat the nodes' numbers are no times.
+    // Labels that only number the nodes are no times.
+    let only_number = |key: &str| {
+        let labels = || nodes().filter_map(|node| Some((node, node.get(key)?.text.trim())));
+        let mut numbers: Vec<Option<usize>> = labels().map(|(_, label)| label.parse().ok()).collect();
+        numbers.sort_unstable();
+        let counts_from = |first: usize| {
+            numbers.len() > 1 && numbers.iter().zip(first..).all(|(&number, count)| number == Some(count))
+        };
+        counts_from(0) || counts_from(1) || labels().all(|(node, label)| label == &*node.id.text)
+    };
     let holds_times = |key: &&Rc<str>| {
-        nodes()
-            .any(|node| wcet_text(node, key).is_some_and(|(text, _)| !key.ends_with("label") || text != &*node.id.text))
+        nodes().any(|node| wcet_text(node, key).is_some()) && !(key.ends_with("label") && only_number(key))
     };
     WCET_KEYS.split(' ').filter_map(spelt).find(holds_times).cloned()
 }
 
 fn wcet_text<'a>(node: &'a Node, key: &str) -> Option<(&'a str, Span)> {
     let value = node.get(key)?;
-    Some((if key.ends_with("label") { time_in_label(&value.text)? } else { &value.text }, value.span))
-}
-
-/// The time in a label such as `57`, `57(2, p:7)` or `v1, C=5`.
-fn time_in_label(label: &str) -> Option<&str> {
-    let assigned = label.split([',', ';', '\n', '|', '(', ')']).find_map(|part| {
-        let (before, value) = part.split_once(['=', ':'])?;
-        let key = before.split_whitespace().next_back()?;
-        ["c", "wcet"].iter().any(|known| key.eq_ignore_ascii_case(known)).then_some(value.trim())
-    });
-    let alone = label.split('(').next().map(str::trim);
-    assigned.or(alone.filter(|text| text.trim_start_matches('-').parse::<Amount>().is_ok()))
+    Some((if key.ends_with("label") { in_label::wcet(&value.text)? } else { &value.text }, value.span))
 }
 
 /// The file's spellings of some keys, which then count as used.
@@ -145,15 +166,16 @@ fn take_keys(raw: &mut Raw, known: &str) -> Vec<Rc<str>> {
     let is_known = |(owner, key): &(Owner, Rc<str>)| {
         *owner != Owner::Edge && known.split(' ').any(|word| key.eq_ignore_ascii_case(word))
     };
-    let mut found: Vec<_> = raw.unused.keys().filter(|key| is_known(key)).map(|(_, key)| key.clone()).collect();
-    // One that only a subgraph has is not used, and so stays to be reported.
-    found.retain(|key| raw.tasks.iter().any(|task| values(task, std::slice::from_ref(key)).next().is_some()));
-    raw.unused.retain(|key, _| !(is_known(key) && found.contains(&key.1)));
-    found
+    raw.unused.extract_if(.., |key, _| is_known(key)).map(|((_, key), _)| key).collect()
 }
 
 fn values<'a>(task: &'a Task, keys: &'a [Rc<str>]) -> impl Iterator<Item = &'a Text> {
-    let of_graph = keys.iter().filter_map(|key| task.attributes.get(key)).filter(|value| !value.text.is_empty());
+    let of_graph = task
+        .inner
+        .iter()
+        .chain([&task.attributes])
+        .flat_map(move |attributes| keys.iter().filter_map(|key| attributes.get(key)))
+        .filter(|value| !value.text.is_empty());
     of_graph.chain(task.nodes.iter().flat_map(move |node| keys.iter().filter_map(|key| node.get(key))))
 }
 

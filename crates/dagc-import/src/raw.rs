@@ -60,13 +60,13 @@ impl Text {
     }
 }
 
-/// Keys with values. A later value replaces an earlier one.
+/// Keys, in any letter case, with values. A later value replaces an earlier one.
 #[derive(Clone, Default)]
 pub struct Attributes(pub Vec<(Rc<str>, Text)>);
 
 impl Attributes {
     pub fn set(&mut self, file: File, key: &Rc<str>, value: &Text) -> Result<(), Diagnostic> {
-        self.0.retain(|(other, _)| other != key);
+        self.0.retain(|(other, _)| !other.eq_ignore_ascii_case(key));
         self.0.push((key.clone(), value.clone()));
         let error =
             || file.at(Code::Limit, format!("this passes the limit of {MOST_ATTRIBUTES} attributes"), value.span);
@@ -78,7 +78,7 @@ impl Attributes {
     }
 
     pub fn get(&self, key: &str) -> Option<&Text> {
-        self.0.iter().find(|(other, _)| &**other == key).map(|(_, value)| value)
+        self.0.iter().find(|(other, _)| other.eq_ignore_ascii_case(key)).map(|(_, value)| value)
     }
 }
 
@@ -100,6 +100,8 @@ pub struct Task {
     pub name: Option<Rc<str>>,
     pub span: Span,
     pub attributes: Attributes,
+    /// The attributes of its subgraphs.
+    pub inner: Vec<Attributes>,
     pub nodes: Vec<Node>,
     pub edges: Vec<(Edge, Span)>,
     ids: HashMap<Rc<str>, NodeId>,

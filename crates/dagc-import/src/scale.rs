@@ -23,7 +23,14 @@ impl Scale {
     pub fn choose(file: File, drafts: &[Draft], remarks: &mut Vec<Diagnostic>) -> Result<Scale, Diagnostic> {
         let all = || {
             drafts.iter().flat_map(|draft| {
-                draft.wcets.iter().chain(&draft.bcets).flatten().chain(&draft.periods).chain(&draft.deadlines)
+                draft
+                    .wcets
+                    .iter()
+                    .chain(&draft.bcets)
+                    .flatten()
+                    .chain(&draft.periods)
+                    .chain(&draft.deadlines)
+                    .chain(&draft.overhead)
             })
         };
         let real = all().find(|given| given.amount.has_unit);
@@ -33,10 +40,10 @@ impl Scale {
         }
         let needed = all().map(|given| given.amount.places()).max().unwrap_or(0);
         let mut places = if real.is_some() { 0 } else { needed.min(MOST_PLACES) };
-        while let Some(given) = all()
-            .find(|given| given.amount.time(places, Round::Up).is_none())
-            .or_else(|| drafts.iter().find_map(|draft| overflows(draft, places)))
-        {
+        while let Some(given) = all().find(|given| given.amount.time(places, Round::Up).is_none()).or_else(|| {
+            let overhead = Scale { unit: TimeUnit::Tick, places }.overhead(drafts);
+            drafts.iter().find_map(|draft| overflows(draft, overhead, places))
+        }) {
             if places == 0 {
                 let error = file.at(Code::Overflow, "this time is too large", given.span);
                 return Err(error.help("a time, and the sum of a task's WCETs, is at most 2^63 - 1"));
@@ -63,6 +70,16 @@ impl Scale {
         given.amount.time(self.places, round).expect("the scale was chosen so that every time fits")
     }
 
+    /// The tasks share one platform, so the largest overhead counts for all.
+    pub fn overhead(self, drafts: &[Draft]) -> Time {
+        drafts
+            .iter()
+            .flat_map(|draft| &draft.overhead)
+            .map(|given| self.time(given, Round::Up))
+            .max()
+            .unwrap_or_default()
+    }
+
     /// A time that dagc itself wrote into a diagram.
     pub fn copied(self, text: &str) -> Option<Time> {
         Measure::parse(text, None)
@@ -72,10 +89,12 @@ impl Scale {
 }
 
 /// The WCET at which a task's volume becomes too large.
-fn overflows(draft: &Draft, places: i32) -> Option<&Given> {
+fn overflows(draft: &Draft, overhead: Time, places: i32) -> Option<&Given> {
     let mut volume = Some(Time::ZERO);
     draft.wcets.iter().flatten().find(|wcet| {
-        volume = volume.zip(wcet.amount.time(places, Round::Up)).and_then(|(volume, wcet)| volume.checked_add(wcet));
+        volume = volume
+            .zip(wcet.amount.time(places, Round::Up))
+            .and_then(|(volume, wcet)| volume.checked_add(wcet)?.checked_add(overhead));
         volume.is_none()
     })
 }

@@ -9,8 +9,9 @@ use dagc_syntax::{Code, Diagnostic, print_platform, print_task};
 use crate::amount::Round;
 use crate::graph::{graph, refuse_cycles};
 use crate::meaning::{Draft, Given};
-use crate::raw::{self, File, Raw};
+use crate::raw::{self, File, Raw, Text};
 use crate::scale::Scale;
+use crate::unused::unusable;
 use crate::{Options, names};
 
 const PLACEHOLDER_CORES: Cores = Cores(8);
@@ -28,7 +29,7 @@ pub fn write(
     let originals: Vec<&str> =
         raw.tasks.iter().map(|task| task.name.as_deref().filter(|name| !name.is_empty()).unwrap_or(&stem)).collect();
 
-    let mut blocks = vec![platform(&raw.tasks[0], scale, options, remarks)];
+    let mut blocks = vec![platform(file, raw, scale.overhead(&drafts), scale, options, remarks)];
     for ((source, draft), name) in raw.tasks.iter().zip(&drafts).zip(names::distinct(&originals, 't')) {
         let (task, has_period) = task(file, source, draft, name, scale, remarks)?;
         let mut block = print_task(&task, scale.unit, Time::ZERO);
@@ -60,13 +61,32 @@ fn mark_first_setting(block: &str) -> String {
     lines.join("\n")
 }
 
-fn cores(source: &raw::Task, key: &str) -> Option<Cores> {
-    source.setting(key)?.parse().ok().filter(|count| (1..=limits::CORES.into()).contains(count)).map(Cores)
+/// A setting that is copied as it is. One that a spec could not hold gets a warning.
+fn copied<T>(
+    file: File,
+    value: Option<&Text>,
+    read: impl Fn(&str) -> Option<T>,
+    remarks: &mut Vec<Diagnostic>,
+) -> Option<T> {
+    let result = read(&value?.text);
+    remarks.extend(value.filter(|_| result.is_none()).map(|value| unusable(file, value)));
+    result
 }
 
-fn platform(first: &raw::Task, scale: Scale, options: &Options, remarks: &mut Vec<Diagnostic>) -> String {
-    let cores = options.cores.or_else(|| cores(first, "platform_cores")).or_else(|| cores(first, "n_cpus"));
-    let overhead = first.setting("overhead").and_then(|text| scale.copied(text)).unwrap_or_default();
+fn cores(text: &str) -> Option<Cores> {
+    text.parse().ok().filter(|count| (1..=limits::CORES.into()).contains(count)).map(Cores)
+}
+
+fn platform(
+    file: File,
+    raw: &Raw,
+    overhead: Time,
+    scale: Scale,
+    options: &Options,
+    remarks: &mut Vec<Diagnostic>,
+) -> String {
+    let written = raw.tasks.iter().flat_map(|task| ["platform_cores", "n_cpus"].map(|key| task.attributes.get(key)));
+    let cores = options.cores.or_else(|| written.filter_map(|value| copied(file, value, cores, remarks)).min());
     let cpus = (0..cores.unwrap_or(PLACEHOLDER_CORES).0 as u32).map(Cpu).collect();
     let block =
         print_platform(&Platform { name: "board".into(), cpus, overhead, light: Default::default() }, scale.unit);
@@ -74,7 +94,7 @@ fn platform(first: &raw::Task, scale: Scale, options: &Options, remarks: &mut Ve
         return block;
     }
     remarks.push(placeholder(
-        format!("the file gives no number of cores, so {} stands in", PLACEHOLDER_CORES.0),
+        format!("the file gives no usable number of cores, so {} stands in", PLACEHOLDER_CORES.0),
         "--cores",
     ));
     mark_first_setting(&block)
@@ -90,7 +110,7 @@ fn task(
     remarks: &mut Vec<Diagnostic>,
 ) -> Result<(Task, bool), Diagnostic> {
     refuse_cycles(file, source)?;
-    let (nodes, graph) = graph(source, draft, scale);
+    let (nodes, graph) = graph(file, source, draft, scale, remarks);
     if nodes.is_empty() {
         return Err(file.at(Code::Empty, "this graph has no node", source.span));
     }
@@ -124,14 +144,14 @@ fn task(
 
     let (has_period, volume) = (period.is_some(), nodes.iter().map(|node| node.wcet).sum::<Time>());
     let period = period.or(deadline).unwrap_or(volume.max(Time(1)));
-    let mode = source.setting("optimize").unwrap_or_default();
-    let limit = mode.strip_prefix("limit ").map(|limit| Optimize::Limit(scale.copied(limit)));
-    let optimize = limit.or(Optimize::ALL.into_iter().find(|known| known.name() == mode)).unwrap_or_default();
-    let strategy =
-        Strategy::ALL.into_iter().find(|known| Some(known.name()) == source.setting("strategy")).unwrap_or_default();
+    let mode = |text: &str| match text.strip_prefix("limit ") {
+        Some(limit) => scale.copied(limit).map(|limit| Optimize::Limit(Some(limit))),
+        None => Optimize::ALL.into_iter().find(|known| known.name() == text),
+    };
+    let optimize = copied(file, source.attributes.get("optimize"), mode, remarks).unwrap_or_default();
+    let strategy = |text: &str| Strategy::ALL.into_iter().find(|known| known.name() == text);
+    let strategy = copied(file, source.attributes.get("strategy"), strategy, remarks).unwrap_or_default();
+    let cores = copied(file, source.attributes.get("task_cores"), cores, remarks);
     let deadline = deadline.map_or(period, |deadline| deadline.min(period));
-    Ok((
-        Task { name, period, deadline, optimize, strategy, cores: cores(source, "task_cores"), nodes, graph },
-        has_period,
-    ))
+    Ok((Task { name, period, deadline, optimize, strategy, cores, nodes, graph }, has_period))
 }

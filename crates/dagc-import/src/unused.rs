@@ -2,41 +2,72 @@
 
 use dagc_syntax::{Code, Diagnostic, Span, excerpt};
 
-use crate::raw::{File, Owner, Raw};
+use crate::raw::{File, Owner, Raw, Text};
 
 const MOST_LISTED: usize = 12;
 
-/// What is not modelled, its effect, and the keys that tools use for it.
-const KINDS: [(&str, &str, &str); 5] = [
-    (
-        "costs on edges",
-        "the bound assumes that data passes in no time, so add any delay to the WCET of the receiving node",
-        "",
-    ),
-    (
-        "bindings to cores",
-        "dagc chooses the cores itself and takes them as identical, so its bound does not hold under these bindings",
-        "p s affinity tasks_affinity core core_id cpu processor tasks_type",
-    ),
-    ("cores of different speeds", "each WCET is taken as written, on identical cores", "network cpus_freq"),
-    (
-        "offsets and jitter",
-        "each node is taken as ready once its predecessors end, so the bound may be too low",
-        "offset jitter release",
-    ),
-    ("deadlines of single nodes", "only the deadline of the whole task is checked", "tasks_rel_deadline"),
+/// The keys that tools use for one thing that is not modelled.
+#[derive(Clone, Copy)]
+struct Kind {
+    what: &'static str,
+    effect: &'static str,
+    on_edges: bool,
+    keys: &'static str,
+}
+
+const DELAYS: &str =
+    "the bound assumes that data passes in no time, so add any delay to the WCET of the receiving node";
+
+const KINDS: [Kind; 7] = [
+    Kind {
+        what: "costs on edges",
+        effect: DELAYS,
+        on_edges: true,
+        keys: "bytes comm communication communication_time cost data delay latency size time transfer weight",
+    },
+    Kind { what: "labels on edges", effect: DELAYS, on_edges: true, keys: "label xlabel headlabel taillabel" },
+    Kind {
+        what: "reversed or missing arrowheads",
+        effect: "`a -> b` runs `a` first, however it is drawn",
+        on_edges: true,
+        keys: "dir",
+    },
+    Kind {
+        what: "bindings to cores",
+        effect: "dagc chooses the cores itself and takes them as identical, so its bound does not hold under these bindings",
+        on_edges: false,
+        keys: "p s affinity tasks_affinity core core_id cpu processor tasks_type",
+    },
+    Kind {
+        what: "cores of different speeds",
+        effect: "each WCET is taken as written, on identical cores",
+        on_edges: false,
+        keys: "network cpus_freq",
+    },
+    Kind {
+        what: "offsets and jitter",
+        effect: "each node is taken as ready once its predecessors end, so the bound may be too low",
+        on_edges: false,
+        keys: "offset jitter release",
+    },
+    Kind {
+        what: "deadlines of single nodes",
+        effect: "only the deadline of the whole task is checked",
+        on_edges: false,
+        keys: "tasks_rel_deadline",
+    },
 ];
-const EDGE_COSTS: &str =
-    "bytes comm communication communication_time cost data delay latency size time transfer weight";
+
+/// A value under a known key that a spec cannot hold.
+pub fn unusable(file: File, value: &Text) -> Diagnostic {
+    let message = format!("the value `{}` is left out, since a spec could not have it there", excerpt(&value.text));
+    file.at(Code::NotModelled, message, value.span).help("the default applies instead")
+}
 
 pub fn report(file: File, raw: &Raw, remarks: &mut Vec<Diagnostic>) {
     let kind_of = |owner: Owner, key: &str| {
-        let is_in = |keys: &str| keys.split(' ').any(|known| key.eq_ignore_ascii_case(known));
-        if owner == Owner::Edge {
-            is_in(EDGE_COSTS).then_some(0)
-        } else {
-            (1..KINDS.len()).find(|&kind| is_in(KINDS[kind].2))
-        }
+        let has_key = |kind: &Kind| kind.keys.split(' ').any(|known| key.eq_ignore_ascii_case(known));
+        KINDS.iter().position(|kind| kind.on_edges == (owner == Owner::Edge) && has_key(kind))
     };
     for kind in (0..KINDS.len()).map(Some).chain([None]) {
         let found: Vec<(&str, Span)> = raw
@@ -49,7 +80,7 @@ pub fn report(file: File, raw: &Raw, remarks: &mut Vec<Diagnostic>) {
         let keys: Vec<String> = found.iter().take(MOST_LISTED).map(|(key, _)| format!("`{}`", excerpt(key))).collect();
         let keys = keys.join(", ") + if found.len() > MOST_LISTED { " and others" } else { "" };
         let (message, effect) = match kind.map(|kind| KINDS[kind]) {
-            Some((what, effect, _)) => (format!("{what} are not modelled: {keys}"), effect),
+            Some(Kind { what, effect, .. }) => (format!("{what} are not modelled: {keys}"), effect),
             None => (
                 format!("attributes that dagc does not know are left out: {keys}"),
                 "the result takes no account of them",

@@ -1,6 +1,6 @@
 //! Generated Rust, in projects of its own.
 
-use dagc_tests::process::{Scratch, cargo, has_real_time};
+use dagc_tests::process::{Scratch, cargo, has, has_real_time};
 use dagc_tests::{read, repository, system};
 
 use super::{ALONE, assert_faithful, fixtures, random_spec};
@@ -16,6 +16,9 @@ fn make_project(scratch: &Scratch, name: &str, target: &str, with_std: bool) {
 
 #[test]
 fn any_name_compiles_clean_without_std() {
+    if !has("cargo-clippy") {
+        return;
+    }
     let scratch = fixtures(&["names.dag"]);
     scratch.write(
         "lib.rs",
@@ -27,7 +30,7 @@ fn any_name_compiles_clean_without_std() {
 
 #[test]
 fn random_plans_run_as_analysed() {
-    if !has_real_time() {
+    if !has("cargo-clippy") || !has_real_time() {
         return;
     }
     let (scratch, specs) = (Scratch::default(), (10..20).map(random_spec).collect::<Vec<_>>());

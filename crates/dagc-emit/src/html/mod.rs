@@ -44,7 +44,7 @@ pub fn page(subject: Subject) -> String {
         body += &format!("<p class=\"verdict good\"><b>Schedulable:</b> every deadline holds, on {cores}.</p>\n");
     }
     for explanation in plan.problems.iter().take(MOST_SECTIONS).map(|problem| explain(checked, problem)) {
-        let (message, help) = (escape(&explanation.message), escape(&explanation.help));
+        let (message, help) = (prose(&explanation.message), prose(&explanation.help));
         body += &format!("<p class=\"verdict bad\"><b>Not schedulable,</b> {message}.\nHelp: {help}.</p>\n");
     }
     body += &format!(
@@ -88,6 +88,14 @@ pub fn page(subject: Subject) -> String {
     )
 }
 
+/// A message, with what it quotes set as code.
+fn prose(text: &str) -> String {
+    let piece = |(index, piece): (usize, &str)| {
+        if index % 2 == 1 { format!("<code>{}</code>", escape(piece)) } else { escape(piece) }
+    };
+    text.split('`').enumerate().map(piece).collect()
+}
+
 fn note(text: &str) -> String {
     format!("<p class=\"note\">{}</p>\n", escape(text))
 }
@@ -123,8 +131,9 @@ fn task_section(subject: Subject, section: &Section) -> String {
         text += &match &section.curve[..] {
             [] | [_] => note("The task is too large to plan on several numbers of cores."),
             points => {
-                let about =
-                    note("The paper's method and best are shown at their lowest bound, as under optimize: latency.");
+                let about = note(
+                    "The paper's method and best are shown at their lowest bound, as under optimize: latency. This plan can lie above them where it spends slack on fewer edges.",
+                );
                 format!("<figure>{}</figure>\n{about}", svg::curves(system.unit, task, plan, points).inline())
             }
         };

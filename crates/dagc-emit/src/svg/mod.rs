@@ -102,7 +102,11 @@ fn fitted(text: &str, width: f64) -> String {
             return if turn < 4 { String::new() } else { start + "…" + &end.iter().rev().collect::<String>() };
         };
         room -= character_width(next);
-        if turn % 2 == 0 { start.push(next) } else { end.push(next) }
+        if turn % 2 == 0 {
+            start.push(next)
+        } else {
+            end.push(next)
+        }
         turn += 1;
     }
 }

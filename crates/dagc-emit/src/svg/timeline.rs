@@ -60,8 +60,8 @@ pub fn timeline(system: &System, task: &Task, plan: &TaskPlan, number: usize, wi
     let reach = |end: Time, mark: Time| if mark.wide() <= 3 * augmented.length.wide() { end.max(mark) } else { end };
     let end = [plan.bound.unwrap_or_default(), task.deadline].into_iter().fold(augmented.length, reach).max(Time(1));
     let wanted = |row: &Row| row.nodes.iter().map(|&node| (text_width(&task.nodes[node].name) + 8.0).min(90.0)).sum();
-    let span = rows.iter().map(wanted).fold(0.0, f64::max)
-        .clamp(860.0, if width == Width::Page { 860.0 } else { 4000.0 });
+    let span =
+        rows.iter().map(wanted).fold(0.0, f64::max).clamp(860.0, if width == Width::Page { 860.0 } else { 4000.0 });
     let picture =
         Picture { width: LEFT + span + RIGHT, title: format!("Timeline of task {}", task.name), ..Picture::default() };
     let mut timeline =

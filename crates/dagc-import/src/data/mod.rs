@@ -105,7 +105,7 @@ fn graph(file: File, lists: &Item, about: Option<&Item>, layout: &Layout, raw: &
         raw.saw(Owner::Graph, &task.attributes);
     }
     for node in lists.field(file, layout.nodes)?.list(file)? {
-        let (id, own) = (node.field(file, layout.id)?.scalar(file)?, node.attributes(file, &[layout.id])?);
+        let (id, own) = (node.field(file, layout.id)?.id(file)?, node.attributes(file, &[layout.id])?);
         raw.add_node(file, &mut task, Node { id, own, defaults: Rc::clone(&defaults) })?;
     }
     // Without its list of edges, a file that was cut short would pass for a graph that is all parallel.
@@ -116,7 +116,7 @@ fn graph(file: File, lists: &Item, about: Option<&Item>, layout: &Layout, raw: &
     };
     for edge in edges {
         let [from, to] = layout.ends;
-        raw.add_edge(file, &mut task, &edge.field(file, from)?.scalar(file)?, &edge.field(file, to)?.scalar(file)?)?;
+        raw.add_edge(file, &mut task, &edge.field(file, from)?.id(file)?, &edge.field(file, to)?.id(file)?)?;
         raw.saw(Owner::Edge, &edge.attributes(file, &[from, to, "key"])?);
     }
     raw.tasks.push(task);

@@ -53,6 +53,13 @@ impl Item {
         }
     }
 
+    /// A node's id. networkx writes a tuple as a list.
+    pub fn id(&self, file: File) -> Result<Text, Diagnostic> {
+        let Value::List(parts) = &self.value else { return self.scalar(file) };
+        let parts = parts.iter().map(|part| Ok(part.id(file)?.text)).collect::<Result<Vec<_>, Diagnostic>>()?;
+        Ok(Text::new(&format!("({})", parts.join(", ")), self.span))
+    }
+
     /// The items of a list. Null is an empty one.
     pub fn list(&self, file: File) -> Result<&[Item], Diagnostic> {
         match &self.value {

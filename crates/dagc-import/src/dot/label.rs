@@ -32,7 +32,19 @@ pub fn from_plain(label: &str) -> String {
     entities(&out)
 }
 
+/// Decodes numbered entities and the commonest named ones. Others stay as they are.
 fn entities(text: &str) -> String {
-    let known = [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&nbsp;", " "), ("&micro;", "µ"), ("&amp;", "&")];
-    known.iter().fold(text.to_owned(), |text, (entity, character)| text.replace(entity, character))
+    let named = [("lt", '<'), ("gt", '>'), ("quot", '"'), ("nbsp", ' '), ("micro", 'µ'), ("amp", '&')];
+    let character = |name: &str| match name.strip_prefix('#') {
+        Some(number) => {
+            char::from_u32(number.strip_prefix('x').map_or(number.parse(), |hex| u32::from_str_radix(hex, 16)).ok()?)
+        }
+        None => named.iter().find(|(known, _)| *known == name).map(|(_, character)| *character),
+    };
+    let decoded = |piece: &str| match piece.split_once(';').and_then(|(name, rest)| Some((character(name)?, rest))) {
+        Some((character, rest)) => format!("{character}{rest}"),
+        None => format!("&{piece}"),
+    };
+    let mut pieces = text.split('&');
+    pieces.next().map(str::to_owned).into_iter().chain(pieces.map(decoded)).collect()
 }

@@ -11,6 +11,8 @@ use std::rc::Rc;
 use dagc_ir::{Edge, NodeId, plural};
 use dagc_syntax::{Code, Diagnostic, Span};
 
+use crate::in_label;
+use crate::meaning::{DEADLINE_KEYS, PERIOD_KEYS};
 use crate::raw::{Attributes, File, MOST_NESTING, Node, Owner, Raw, Task, Text};
 use tokens::Tokens;
 
@@ -22,7 +24,8 @@ const DRAWING: &str = "URL arrowhead arrowsize arrowtail bb bgcolor center chars
     overlap pad pencolor penwidth peripheries pos rank rankdir ranksep ratio rects regular rotate samehead sametail shape \
     sides skew splines tailport tooltip width xlp";
 
-pub fn read(file: File) -> Result<Raw, Diagnostic> {
+/// `wanted` names an attribute to keep, even if it is one of those.
+pub fn read(file: File, wanted: Option<&str>) -> Result<Raw, Diagnostic> {
     let (mut raw, mut tokens) = (Raw::default(), Tokens::new(file));
     while raw.tasks.is_empty() || !tokens.is_at_end() {
         let (strict, span) = (tokens.take("strict"), tokens.span);
@@ -33,8 +36,10 @@ pub fn read(file: File) -> Result<Raw, Diagnostic> {
         let task = Task::new(tokens.id()?.map(|name| name.text), span);
         let (subgraphs, named, marks, merged) =
             (vec![Subgraph::default()], HashMap::new(), Vec::new(), strict.then(HashMap::new));
-        let mut reader = Reader { file, tokens: &mut tokens, raw: &mut raw, task, subgraphs, named, marks, merged };
+        let mut reader =
+            Reader { file, wanted, tokens: &mut tokens, raw: &mut raw, task, subgraphs, named, marks, merged };
         reader.body(Scope { subgraph: 0, depth: 0, node: Rc::default(), edge: Marks::default() })?;
+        reader.read_labels()?;
         let task = reader.finish();
         raw.tasks.push(task);
         while tokens.take(";") {}
@@ -42,6 +47,8 @@ pub fn read(file: File) -> Result<Raw, Diagnostic> {
     raw.unused.retain(|(owner, key), _| {
         &**key != "style" && !(*owner == Owner::Graph && ["label", "size"].contains(&&**key))
     });
+    let split = |span| file.at(Code::NotModelled, "this number runs into a name, and Graphviz reads them as two", span);
+    raw.remarks.extend(tokens.first_split.map(|span| split(span).help("put quotes around it to make it one")));
     raw.unused.remove(&(Owner::Edge, "added".into()));
     Ok(raw)
 }
@@ -88,6 +95,7 @@ enum End {
 
 struct Reader<'a, 'f> {
     file: File<'f>,
+    wanted: Option<&'a str>,
     tokens: &'a mut Tokens<'f>,
     raw: &'a mut Raw,
     task: Task,
@@ -130,7 +138,11 @@ impl Reader<'_, '_> {
 
     fn graph_attributes(&mut self, scope: &Scope, attributes: &Attributes) -> Result<(), Diagnostic> {
         self.raw.saw(Owner::Graph, attributes);
-        if scope.depth == 0 { self.task.attributes.extend(self.file, attributes) } else { Ok(()) }
+        if scope.depth == 0 {
+            return self.task.attributes.extend(self.file, attributes);
+        }
+        self.task.inner.push(attributes.clone());
+        Ok(())
     }
 
     fn statement(&mut self, scope: &Scope, named: &mut BTreeSet<NodeId>) -> Result<(), Diagnostic> {
@@ -248,11 +260,31 @@ impl Reader<'_, '_> {
             value.text = if is_html { label::from_html(&value.text) } else { label::from_plain(&value.text) }.into();
         }
         let is_drawing = key.text.starts_with('_') || DRAWING.split(' ').any(|word| word == &*key.text);
-        if is_drawing { Ok(()) } else { attributes.set(self.file, &key.text, &value) }
+        if is_drawing && self.wanted != Some(&key.text) { Ok(()) } else { attributes.set(self.file, &key.text, &value) }
     }
 
     fn required_id(&mut self, what: &str) -> Result<Text, Diagnostic> {
         self.tokens.id()?.ok_or_else(|| self.tokens.expected(what))
+    }
+
+    /// Makes attributes of the periods, deadlines and cores in labels.
+    fn read_labels(&mut self) -> Result<(), Diagnostic> {
+        let keys = format!("{PERIOD_KEYS} {DEADLINE_KEYS} p");
+        let is_ours = self.task.setting("generator") == Some("dagc");
+        let Task { attributes, inner, nodes, .. } = &mut self.task;
+        let of_graphs = inner.iter_mut().chain([attributes]).map(|attributes| (Owner::Graph, attributes));
+        for (owner, attributes) in
+            of_graphs.chain(nodes.iter_mut().map(|node| (Owner::Node, &mut node.own))).filter(|_| !is_ours)
+        {
+            let Some(label) = attributes.get("label").cloned() else { continue };
+            for (key, value) in in_label::assignments(&label.text) {
+                if keys.split(' ').any(|known| known.eq_ignore_ascii_case(key)) && attributes.get(key).is_none() {
+                    attributes.set(self.file, &key.into(), &Text::new(value, label.span))?;
+                }
+            }
+            self.raw.saw(owner, attributes);
+        }
+        Ok(())
     }
 
     /// The task without the edges that only steer the layout, and without those that dagc had added.

@@ -16,11 +16,13 @@ pub struct Tokens<'a> {
     rule: Rule,
     /// The token that comes next.
     pub span: Span,
+    /// The first number that a letter follows, as in `1a`.
+    pub first_split: Option<Span>,
 }
 
 impl<'a> Tokens<'a> {
     pub fn new(file: File<'a>) -> Self {
-        let mut tokens = Tokens { file, rule: Rule::EOI, span: Span::default() };
+        let mut tokens = Tokens { file, rule: Rule::EOI, span: Span::default(), first_split: None };
         tokens.advance();
         tokens
     }
@@ -72,7 +74,11 @@ impl<'a> Tokens<'a> {
     pub fn id(&mut self) -> Result<Option<Text>, Diagnostic> {
         let mut span = self.span;
         if self.rule == Rule::number || (self.rule == Rule::name && !KEYWORDS.iter().any(|keyword| self.is(keyword))) {
+            let was_number = self.rule == Rule::number;
             self.advance();
+            if was_number && self.rule == Rule::name && self.span.start() == span.end() {
+                self.first_split.get_or_insert(span.to(self.span));
+            }
             return Ok(Some(Text::new(span.of(self.file.text()), span)));
         }
         let Some(mut text) = self.string(&mut span)? else { return Ok(None) };
