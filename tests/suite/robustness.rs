@@ -1,4 +1,4 @@
-//! The fuzzer's checks, on mutated samples and on what the fuzzer has found.
+//! The fuzzer's checks, on mutated samples.
 
 use dagc_tests::{files, fuzz, read, repository};
 use proptest::prelude::*;

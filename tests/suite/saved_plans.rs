@@ -138,7 +138,7 @@ fn a_tampered_proof_that_verifies_is_still_true() {
         }
         (entry.bound, entry.lower_bound) = (entry.bound.map(|bound| bound.saturating_sub(random.between(0, 2))), 0);
         match dagc_verify::saved::verify(checked.system().clone(), &file) {
-            Ok(tampered) => {
+            Ok((tampered, _)) => {
                 let plan = &tampered.plan().tasks[0];
                 let graph = Graph::new(
                     task.nodes.len(),
@@ -194,6 +194,13 @@ fn a_reviewed_plan_keeps_its_edges_and_cpus_under_new_times() {
         [&json!([["v2", "v3"]]), &json!([1, 2]), &json!(4_000_000)]
     );
     scratch.shell("dagc build a.dag --plan plan.json; dagc verify a.dag --plan dagc-out/a.json").expect(0);
+}
+
+#[test]
+fn a_plan_still_verifies_when_wcets_fall_but_not_when_they_rise() {
+    edited("v1: 3", "v1: 1").dagc("verify a.dag --plan plan.json").expect(0).says("the WCET of `v1` is 1ms, not 3ms");
+    edited("log[2]: 2", "log[2]: 1").dagc("verify a.dag --plan plan.json").expect(0).says("W007");
+    edited("v1: 3", "v1: 3.5").dagc("verify a.dag --plan plan.json").expect(1).says("the WCET of `v1` is 3.5ms");
 }
 
 #[test]

@@ -95,6 +95,8 @@ codes! {
     NotModelled = "W005",
     /// An imported file lacks a value, and a placeholder stands in.
     Placeholder = "W006",
+    /// A verified plan was made for longer WCETs.
+    PlanEased = "W007",
     /// How an imported file was read.
     ImportNote = "N001",
 }

@@ -3,10 +3,17 @@
 //! The length and Graham's bound are recomputed. The others would take the optimiser, so they are only held to
 //! the order that they must have among themselves.
 
-use dagc_ir::{Task, TaskPlan, TimeUnit};
+use dagc_ir::{Cores, Task, TaskPlan, TimeUnit};
 
 use crate::order::Ordered;
 use crate::require;
+
+/// Puts trivial figures in place of those that were measured on other WCETs.
+pub fn forget(task: &Task, plan: &mut TaskPlan) {
+    plan.length = Ordered::new(task, &task.graph).map_or(plan.length, |ordered| ordered.length());
+    (plan.lower_bound, plan.baselines) = (plan.length, None);
+    plan.cores_lower_bound = (plan.length <= task.deadline).then_some(Cores::ONE);
+}
 
 pub fn check(task: &Task, plan: &TaskPlan, unit: TimeUnit) -> Result<(), String> {
     let show = |time| unit.show(time);

@@ -7,15 +7,27 @@ use std::collections::BTreeMap;
 use dagc_ir::plan_file::{Name, PlanFile, TaskEntry};
 use dagc_ir::{Baselines, Cores, Cpu, Edge, Graph, NodeId, Plan, System, Task, TaskPlan, Time};
 
-use crate::{CheckedPlan, Refusal, check, require};
+use crate::{CheckedPlan, Refusal, check, figures, require};
 
 /// The differences that one message lists.
 const MOST_LISTED: usize = 8;
 
 /// Checks every claim of a saved plan, the first being that the system is schedulable.
-pub fn verify(system: System, file: &PlanFile) -> Result<CheckedPlan, Vec<Refusal>> {
-    let plan = resolve(&system, file)?;
-    let mut refusals = changed_times(&system, file);
+///
+/// A task whose WCETs have only fallen since then is checked on today's, and named in the second result.
+pub fn verify(system: System, file: &PlanFile) -> Result<(CheckedPlan, Vec<Refusal>), Vec<Refusal>> {
+    let (mut plan, entries) = (resolve(&system, file)?, by_name(file));
+    let (mut refusals, mut eased) = (Vec::new(), Vec::new());
+    for (task, proposal) in system.tasks.iter().zip(&mut plan.tasks) {
+        let entry = entries[task.name.as_str()];
+        let Some(change) = changed_times_of(&system, task, entry) else { continue };
+        if has_only_eased(task, entry) {
+            figures::forget(task, proposal);
+            eased.push(change);
+        } else {
+            refusals.push(change);
+        }
+    }
     let (saved, platform, used) = (&file.platform, &system.platform, plan.cores_used());
     let mut refuse_unless = |holds: bool, reason: String| refusals.extend((!holds).then(|| Refusal::new(reason)));
     refuse_unless(file.schedulable, "the plan itself says that the system is not schedulable".into());
@@ -29,7 +41,7 @@ pub fn verify(system: System, file: &PlanFile) -> Result<CheckedPlan, Vec<Refusa
     );
     refuse_unless(saved.cores_used == used.0, format!("the plan uses {used}, not {}", saved.cores_used));
     match check(system, plan) {
-        Ok(checked) if refusals.is_empty() => Ok(checked),
+        Ok(checked) if refusals.is_empty() => Ok((checked, eased)),
         outcome => Err(outcome.err().into_iter().flatten().chain(refusals).collect()),
     }
 }
@@ -115,26 +127,38 @@ fn changed_graph(task: &Task, entry: &TaskEntry) -> Vec<String> {
     changes
 }
 
+fn by_name<'a>(file: &'a PlanFile) -> BTreeMap<&'a str, &'a TaskEntry<'a>> {
+    file.tasks.iter().map(|entry| (&*entry.name, entry)).collect()
+}
+
 /// For each task whose times differ from the plan's copies, how they do.
 pub fn changed_times(system: &System, file: &PlanFile) -> Vec<Refusal> {
-    let entries: BTreeMap<&str, &TaskEntry> = file.tasks.iter().map(|entry| (&*entry.name, entry)).collect();
+    let entries = by_name(file);
+    system.tasks.iter().filter_map(|task| changed_times_of(system, task, entries.get(task.name.as_str())?)).collect()
+}
+
+fn changed_times_of(system: &System, task: &Task, entry: &TaskEntry) -> Option<Refusal> {
     let change = |what: &dyn Fn() -> String, saved: u64, now: Time| {
         (saved != now.0)
             .then(|| format!("{} is {}, not {}", what(), system.unit.show(now), system.unit.show(Time(saved))))
     };
-    let of_task = |task: &Task| {
-        let entry = entries.get(task.name.as_str())?;
-        let timing = [("period", entry.period, task.period), ("deadline", entry.deadline, task.deadline)];
-        let timing = timing.into_iter().filter_map(|(what, saved, now)| change(&|| format!("the {what}"), saved, now));
-        let wcets = entry.nodes.iter().filter_map(|node| {
-            change(&|| format!("the WCET of `{}`", node.name), node.wcet, task.nodes[task.find_node(&node.name)?].wcet)
-        });
-        let changes: Vec<String> =
-            timing.chain(wcets).chain(change(&|| "the volume".into(), entry.volume, task.volume())).collect();
-        (!changes.is_empty())
-            .then(|| Refusal::about(task, format!("its times differ from the plan's: {}", listed(changes))))
-    };
-    system.tasks.iter().filter_map(of_task).collect()
+    let timing = [("period", entry.period, task.period), ("deadline", entry.deadline, task.deadline)];
+    let timing = timing.into_iter().filter_map(|(what, saved, now)| change(&|| format!("the {what}"), saved, now));
+    let wcets = entry.nodes.iter().filter_map(|node| {
+        change(&|| format!("the WCET of `{}`", node.name), node.wcet, task.nodes[task.find_node(&node.name)?].wcet)
+    });
+    let changes: Vec<String> =
+        timing.chain(wcets).chain(change(&|| "the volume".into(), entry.volume, task.volume())).collect();
+    (!changes.is_empty())
+        .then(|| Refusal::about(task, format!("its times differ from the plan's: {}", listed(changes))))
+}
+
+/// Whether the entry describes the same task with WCETs that were no shorter.
+fn has_only_eased(task: &Task, entry: &TaskEntry) -> bool {
+    let today = |name: &str| task.find_node(name).map(|id| task.nodes[id].wcet.0);
+    (entry.period, entry.deadline) == (task.period.0, task.deadline.0)
+        && entry.nodes.iter().all(|node| Some(node.wcet) >= today(&node.name))
+        && entry.nodes.iter().map(|node| u128::from(node.wcet)).sum::<u128>() == entry.volume.into()
 }
 
 fn listed(mut changes: Vec<String>) -> String {

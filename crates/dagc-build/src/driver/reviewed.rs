@@ -12,8 +12,12 @@ impl Driver {
     /// Checks a saved plan against a system. No optimiser runs.
     pub fn verify(&mut self, spec: Spec, input: &Input) -> Option<CheckedPlan> {
         let file = self.read_plan(input)?;
-        let checked =
+        let (checked, eased) =
             saved::verify(spec.system, &file).map_err(|refusals| self.refuse(refusals, &spec.places, input)).ok()?;
+        for change in eased {
+            let warning = self.at_task(Diagnostic::new(Code::PlanEased, change.to_string()), &change, &spec.places);
+            self.diagnostics.push(warning.help("its bound still holds; `dagc build --plan` gives today's figures"));
+        }
         self.warn_of_modes(&checked, &spec.places, input);
         Some(checked)
     }
