@@ -141,7 +141,7 @@ pub(crate) fn load_per_core(system: &System, tasks: &[TaskId], cpus: &[Cpu]) -> 
 /// Each set of CPUs that holds tasks, with those tasks.
 pub(crate) fn cpu_groups(checked: &CheckedPlan) -> Vec<(&[Cpu], Vec<TaskId>)> {
     let (system, plan) = (checked.system(), checked.plan());
-    let own = system.task_ids().filter(|&id| plan.tasks[id].order.is_empty() && !plan.tasks[id].cpus.is_empty());
+    let own = system.task_ids().filter(|&id| plan.tasks[id].class == Class::Heavy && !plan.tasks[id].cpus.is_empty());
     own.map(|id| (plan.tasks[id].cpus.as_slice(), vec![id])).chain(plan.shared_cores()).collect()
 }
 

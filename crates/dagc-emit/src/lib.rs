@@ -31,6 +31,7 @@ pub use explain::{Explanation, crowded_cores, explain};
 pub use html::{Section, featured_tasks};
 pub use json::{plan_json, to_json};
 pub use report::{Medium, report};
+pub use rt_app::inflated_task;
 pub use svg::CurvePoint;
 pub use table::Table;
 pub use trace::trace_json;

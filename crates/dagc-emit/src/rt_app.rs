@@ -4,7 +4,7 @@
 //! edge gets a relay thread of higher priority: node u passes `out_u`, the relay `out_u` and then `in_v`, and node v
 //! `in_v`. A barrier that is used twice in a row can hang, so every thread passes a `go` and an `end` in each job.
 
-use dagc_ir::{Class, LightPolicy, NodeId, Task, TaskPlan, Time, cpu_list};
+use dagc_ir::{Class, LightPolicy, NodeId, System, Task, TaskPlan, Time, cpu_list};
 use serde::Serialize;
 use serde::ser::SerializeMap;
 use serde_json::{Value, json};
@@ -78,6 +78,14 @@ pub fn workload(subject: Subject) -> Result<String, Unsupported> {
         ("tasks", Ordered::Object(threads)),
     ];
     Ok(to_json(&Ordered::Object(parts.map(|(key, part)| (key.to_owned(), part)).into()), 4))
+}
+
+/// The first task whose work grows by more than 1% when its WCETs are rounded up to rt-app's microseconds.
+pub fn inflated_task(system: &System) -> Option<&Task> {
+    system.tasks.iter().find(|task| {
+        let rounded: u128 = task.nodes.iter().map(|node| node.wcet.wide().next_multiple_of(1000)).sum();
+        rounded * 100 > task.volume().wide() * 101
+    })
 }
 
 fn refuse_what_cannot_run(subject: Subject) -> Result<(), Unsupported> {

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use dagc_emit::{Emit, MARK, Subject, TaskLines, code_files, crowded_cores, emit};
-use dagc_ir::Task;
+use dagc_emit::{Emit, MARK, Subject, TaskLines, code_files, crowded_cores, emit, inflated_task};
 use dagc_syntax::lower::TaskOrigin;
 use dagc_syntax::{Code, Diagnostic};
 
@@ -32,11 +31,9 @@ impl Driver {
         if wants_code && checked.is_schedulable() {
             self.warn_of_crowding(compiled);
         }
-        let is_inflated = |task: &&Task| {
-            let rounded: u128 = task.nodes.iter().map(|node| node.wcet.wide().next_multiple_of(1000)).sum();
-            kinds.contains(&Emit::RtApp) && rounded * 100 > task.volume().wide() * 101
-        };
-        if let Some(task) = checked.system().tasks.iter().find(is_inflated) {
+        if kinds.contains(&Emit::RtApp)
+            && let Some(task) = inflated_task(checked.system())
+        {
             let message = format!("rt-app counts microseconds, which adds over 1% to the work of task `{}`", task.name);
             self.diagnostics.push(
                 Diagnostic::new(Code::NotModelled, message)

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dagc_ir::{Cpu, TaskId, cpu_list};
+use dagc_ir::{Class, Cpu, TaskId, cpu_list};
 use dagc_verify::CheckedPlan;
 
 use super::{Picture, fitted};
@@ -47,7 +47,7 @@ pub fn cpus(checked: &CheckedPlan) -> Picture {
             );
             picture.rect(
                 "bar",
-                palette::fill(Some(if checked.plan().tasks[id].order.is_empty() { 0 } else { 1 + position % 5 })),
+                palette::fill(Some(if checked.plan().tasks[id].class == Class::Heavy { 0 } else { 1 + position % 5 })),
                 (x, y),
                 (width, height),
             );
@@ -56,10 +56,14 @@ pub fn cpus(checked: &CheckedPlan) -> Picture {
             x += width;
         }
         picture.rect("frame", "none", (LEFT, y), (SPAN, height));
-        let about = match tasks.first().map(|&id| checked.plan().tasks[id].order.is_empty()) {
+        let about = match tasks.first().map(|&id| checked.plan().tasks[id].class) {
             None => "free".into(),
-            Some(true) => format!("{} dedicated to {}", load_per_core(system, tasks, cpus).percent(), names(tasks)),
-            Some(false) => format!("{} shared by {}", load_per_core(system, tasks, cpus).percent(), names(tasks)),
+            Some(Class::Heavy) => {
+                format!("{} dedicated to {}", load_per_core(system, tasks, cpus).percent(), names(tasks))
+            }
+            Some(Class::Light) => {
+                format!("{} shared by {}", load_per_core(system, tasks, cpus).percent(), names(tasks))
+            }
         };
         picture.text("", (LEFT + SPAN + 10.0, middle), &fitted(&about, WIDTH - LEFT - SPAN - 20.0));
         y += height + 6.0;
