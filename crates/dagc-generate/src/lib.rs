@@ -5,9 +5,7 @@
 mod range;
 mod shape;
 
-use dagc_ir::{
-    Cores, Cpu, Graph, Load, Node, NodeId, Optimize, Platform, Random, Strategy, System, Task, Time, TimeUnit,
-};
+use dagc_ir::{Cores, Graph, Load, Node, NodeId, Optimize, Platform, Random, Strategy, System, Task, Time, TimeUnit};
 
 pub use range::{Fraction, Range};
 pub use shape::Shape;
@@ -83,7 +81,5 @@ impl Workload {
 
 /// Tasks in ticks on a plain platform.
 pub fn system(cores: Cores, tasks: Vec<Task>) -> System {
-    let cpus = (0..cores.0 as u32).map(Cpu).collect();
-    let platform = Platform { name: "board".into(), cpus, overhead: Time::ZERO, light: Default::default() };
-    System { unit: TimeUnit::Tick, platform, tasks }
+    System { unit: TimeUnit::Tick, platform: Platform::plain("board", cores), tasks }
 }

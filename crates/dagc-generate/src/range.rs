@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use dagc_ir::Random;
+use dagc_ir::{Random, parse_decimal};
 
 /// A number from 0 to 1, in millionths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,9 +35,7 @@ impl FromStr for Fraction {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (whole, places) = text.split_once('.').unwrap_or((text, ""));
-        let fraction = format!("{whole}{places:0<6}").parse().ok().map(Fraction);
-        let fraction = fraction.filter(|&fraction| !whole.is_empty() && places.len() <= 6 && fraction <= Self::ONE);
+        let fraction = parse_decimal(text, 6).map(Fraction).filter(|&fraction| fraction <= Self::ONE);
         fraction.ok_or_else(|| "use a number from 0 to 1 with at most six decimals".into())
     }
 }

@@ -40,7 +40,7 @@ pub fn graph(
     scale: Scale,
     remarks: &mut Vec<Diagnostic>,
 ) -> (Vec<Node>, Graph) {
-    let label_key = if source.setting("generator") == Some("dagc") { "text" } else { "label" };
+    let label_key = if source.is_ours() { "text" } else { "label" };
     let node = |(index, found): (usize, &raw::Node)| {
         let wcet = scale.time(draft.wcets[index].as_ref()?, Round::Up);
         let bcet = draft.bcets[index].as_ref().map_or(Time::ZERO, |bcet| scale.time(bcet, Round::Down));

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use dagc_syntax::{Code, Diagnostic, Span, excerpt};
 
-use crate::raw::{File, Node, Owner, Raw, Task, Text};
+use crate::raw::{File, Node, Owner, Raw, Task, Text, is_among};
 use crate::{Amount, Options, in_label};
 
 /// In any letter case. The first that some node has is taken.
@@ -58,9 +58,7 @@ pub fn interpret(
         !(*owner == Owner::Node && wcet_key.as_ref().is_some_and(|taken| taken.eq_ignore_ascii_case(key)))
     });
     let [period_keys, deadline_keys] = [PERIOD_KEYS, DEADLINE_KEYS].map(|keys| take_keys(raw, keys));
-    raw.unused.retain(|(owner, key), _| {
-        !COPIED.iter().any(|(own, keys)| own == owner && keys.split(' ').any(|known| known.eq_ignore_ascii_case(key)))
-    });
+    raw.unused.retain(|(owner, key), _| !COPIED.iter().any(|(own, keys)| own == owner && is_among(key, keys)));
     let unit = raw.unit.or(options.unit);
     if options.unit.is_some() && unit != options.unit {
         remarks.push(note("this format counts microseconds, so `--unit` applies to the other flags alone".into()));
@@ -163,9 +161,7 @@ fn wcet_text<'a>(node: &'a Node, key: &str) -> Option<(&'a str, Span)> {
 
 /// The file's spellings of some keys, which then count as used.
 fn take_keys(raw: &mut Raw, known: &str) -> Vec<Rc<str>> {
-    let is_known = |(owner, key): &(Owner, Rc<str>)| {
-        *owner != Owner::Edge && known.split(' ').any(|word| key.eq_ignore_ascii_case(word))
-    };
+    let is_known = |(owner, key): &(Owner, Rc<str>)| *owner != Owner::Edge && is_among(key, known);
     raw.unused.extract_if(.., |key, _| is_known(key)).map(|((_, key), _)| key).collect()
 }
 

@@ -60,6 +60,11 @@ impl Text {
     }
 }
 
+/// Whether a key, in any letter case, is in a list with spaces between its words.
+pub fn is_among(key: &str, list: &str) -> bool {
+    list.split(' ').any(|word| word.eq_ignore_ascii_case(key))
+}
+
 /// Keys, in any letter case, with values. A later value replaces an earlier one.
 #[derive(Clone, Default)]
 pub struct Attributes(pub Vec<(Rc<str>, Text)>);
@@ -112,8 +117,9 @@ impl Task {
         Task { name, span, ..Task::default() }
     }
 
-    pub fn setting(&self, key: &str) -> Option<&str> {
-        self.attributes.get(key).map(|value| &*value.text)
+    /// Whether it comes from one of dagc's own diagrams.
+    pub fn is_ours(&self) -> bool {
+        self.attributes.get("generator").is_some_and(|value| &*value.text == "dagc")
     }
 
     pub fn find(&self, id: &str) -> Option<NodeId> {

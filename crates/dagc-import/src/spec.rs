@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use dagc_ir::{Cores, Cpu, Optimize, Platform, Strategy, Task, Time, limits};
+use dagc_ir::{Cores, Optimize, Platform, Strategy, Task, Time, limits};
 use dagc_syntax::{Code, Diagnostic, print_platform, print_task};
 
 use crate::amount::Round;
@@ -87,9 +87,8 @@ fn platform(
 ) -> String {
     let written = raw.tasks.iter().flat_map(|task| ["platform_cores", "n_cpus"].map(|key| task.attributes.get(key)));
     let cores = options.cores.or_else(|| written.filter_map(|value| copied(file, value, cores, remarks)).min());
-    let cpus = (0..cores.unwrap_or(PLACEHOLDER_CORES).0 as u32).map(Cpu).collect();
-    let block =
-        print_platform(&Platform { name: "board".into(), cpus, overhead, light: Default::default() }, scale.unit);
+    let plain = Platform::plain("board", cores.unwrap_or(PLACEHOLDER_CORES));
+    let block = print_platform(&Platform { overhead, ..plain }, scale.unit);
     if cores.is_some() {
         return block;
     }

@@ -2,7 +2,7 @@
 
 use dagc_syntax::{Code, Diagnostic, Span, excerpt};
 
-use crate::raw::{File, Owner, Raw, Text};
+use crate::raw::{File, Owner, Raw, Text, is_among};
 
 const MOST_LISTED: usize = 12;
 
@@ -66,8 +66,7 @@ pub fn unusable(file: File, value: &Text) -> Diagnostic {
 
 pub fn report(file: File, raw: &Raw, remarks: &mut Vec<Diagnostic>) {
     let kind_of = |owner: Owner, key: &str| {
-        let has_key = |kind: &Kind| kind.keys.split(' ').any(|known| key.eq_ignore_ascii_case(known));
-        KINDS.iter().position(|kind| kind.on_edges == (owner == Owner::Edge) && has_key(kind))
+        KINDS.iter().position(|kind| kind.on_edges == (owner == Owner::Edge) && is_among(key, kind.keys))
     };
     for kind in (0..KINDS.len()).map(Some).chain([None]) {
         let found: Vec<(&str, Span)> = raw

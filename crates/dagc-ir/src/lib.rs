@@ -2,6 +2,7 @@
 //!
 //! Internal to dagc, with no stable interface. Programs use `dagc-build`.
 
+mod decimal;
 mod graph;
 mod ids;
 pub mod limits;
@@ -16,6 +17,7 @@ mod task;
 mod time;
 mod trace;
 
+pub use decimal::parse_decimal;
 pub use graph::{Edge, Graph};
 pub use ids::{Cores, Cpu, NodeId, TaskId};
 pub use load::Load;

@@ -16,6 +16,12 @@ pub struct Platform {
 }
 
 impl Platform {
+    /// The CPUs from 0 up, with no overhead and the default policy.
+    pub fn plain(name: &str, cores: Cores) -> Platform {
+        let cpus = (0..cores.0 as u32).map(Cpu).collect();
+        Platform { name: name.into(), cpus, overhead: Time::ZERO, light: LightPolicy::default() }
+    }
+
     /// The number of CPUs.
     pub fn cores(&self) -> Cores {
         Cores::new(self.cpus.len())

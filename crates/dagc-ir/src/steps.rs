@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use crate::parse_decimal;
+
 /// A factor on the steps that a search may take, in thousandths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Effort(u64);
@@ -30,10 +32,7 @@ impl FromStr for Effort {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-        let is_plain = !whole.is_empty() && fraction.len() <= 3;
-        let thousandths = format!("{whole}{fraction:0<3}").parse().ok();
-        let effort = thousandths.filter(|&thousandths| is_plain && thousandths <= 1000 * Self::MOST).map(Effort);
+        let effort = parse_decimal(text, 3).filter(|&thousandths| thousandths <= 1000 * Self::MOST).map(Effort);
         effort.ok_or_else(|| format!("use a factor from 0 to {}, such as 0.5 or 10", Self::MOST))
     }
 }

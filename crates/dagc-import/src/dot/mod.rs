@@ -13,7 +13,7 @@ use dagc_syntax::{Code, Diagnostic, Span};
 
 use crate::in_label;
 use crate::meaning::{DEADLINE_KEYS, PERIOD_KEYS};
-use crate::raw::{Attributes, File, MOST_NESTING, Node, Owner, Raw, Task, Text};
+use crate::raw::{Attributes, File, MOST_NESTING, Node, Owner, Raw, Task, Text, is_among};
 use tokens::Tokens;
 
 /// The attributes that only affect the drawing, and are no loss.
@@ -270,7 +270,7 @@ impl Reader<'_, '_> {
     /// Makes attributes of the periods, deadlines and cores in labels.
     fn read_labels(&mut self) -> Result<(), Diagnostic> {
         let keys = format!("{PERIOD_KEYS} {DEADLINE_KEYS} p");
-        let is_ours = self.task.setting("generator") == Some("dagc");
+        let is_ours = self.task.is_ours();
         let Task { attributes, inner, nodes, .. } = &mut self.task;
         let of_graphs = inner.iter_mut().chain([attributes]).map(|attributes| (Owner::Graph, attributes));
         for (owner, attributes) in
@@ -278,7 +278,7 @@ impl Reader<'_, '_> {
         {
             let Some(label) = attributes.get("label").cloned() else { continue };
             for (key, value) in in_label::assignments(&label.text) {
-                if keys.split(' ').any(|known| known.eq_ignore_ascii_case(key)) && attributes.get(key).is_none() {
+                if is_among(key, &keys) && attributes.get(key).is_none() {
                     attributes.set(self.file, &key.into(), &Text::new(value, label.span))?;
                 }
             }
@@ -289,7 +289,7 @@ impl Reader<'_, '_> {
 
     /// The task without the edges that only steer the layout, and without those that dagc had added.
     fn finish(mut self) -> Task {
-        let is_ours = self.task.setting("generator") == Some("dagc");
+        let is_ours = self.task.is_ours();
         let reason = |marks: &Marks| match (marks.invisible, marks.added) {
             (Some(true), _) => Some("drawn invisible, to steer the layout"),
             (_, Some(true)) if is_ours => Some("that dagc had added"),

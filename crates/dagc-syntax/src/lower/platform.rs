@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use dagc_ir::{Cpu, LightPolicy, Platform, Time, limits};
+use dagc_ir::{Cores, Cpu, LightPolicy, Platform, Time, limits};
 
 use super::Overrides;
 use super::scope::Scope;
@@ -91,8 +91,7 @@ pub fn choose(
     diagnostics: &mut Diagnostics,
 ) -> Option<Draft> {
     if drafts.is_empty() && overrides.is_fragment {
-        let cpus = (0..limits::CORES).map(Cpu).collect();
-        let platform = Platform { name: "any".into(), cpus, overhead: Time::ZERO, light: LightPolicy::default() };
+        let platform = Platform::plain("any", Cores(limits::CORES.into()));
         return Some(Draft { platform, name: None, cores: None, units: UnitsSeen::default() });
     }
     let names: Vec<&str> = drafts.iter().map(|draft| draft.platform.name.as_str()).collect();
